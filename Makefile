@@ -93,7 +93,7 @@ $(COMPILER_OBJECTS): | $(PARSERS:.c=.h)
 SHOW = @printf '\n$$ ppm %s\n' '$(1)' && $(BUILD)/ppm $(1)
 
 demo:
-	@tests/packages.sh build
+	@packaging/packages.sh build
 	@$(MAKE) --no-print-directory -s -j$$(nproc) all
 	$(call SHOW,run models/herd.ppm --until 100 --step 20 --digits 6)
 	$(call SHOW,jacobian models/herd.ppm)
@@ -107,5 +107,5 @@ demo:
 clean:
 	rm -rf $(BUILD)
 
-include $(wildcard compiler/*.mk tests/*.mk tests/*/*.mk)
+include $(wildcard compiler/*.mk packaging/*.mk tests/*.mk tests/*/*.mk)
 -include $(shell find $(BUILD)/compiler $(BUILD)/runtime $(BUILD)/tests -name '*.d' 2>/dev/null)

@@ -1,9 +1,9 @@
 # The templates of `ppm emit` become lists of string literals, one a line.
 
-EXPORT_TEMPLATES := $(wildcard compiler/backend/export/*.template)
+EXPORT_TEMPLATES := $(wildcard compiler/exchange/*.template)
 
 $(BUILD)/%.lines: %.template
 	@mkdir -p $(@D)
 	@sed -e 's/[\\"?]/\\&/g' -e 's/.*/"&",/' $< > $@
 
-$(BUILD)/compiler/backend/export/languages.o: $(EXPORT_TEMPLATES:%.template=$(BUILD)/%.lines)
+$(BUILD)/compiler/exchange/languages.o: $(EXPORT_TEMPLATES:%.template=$(BUILD)/%.lines)

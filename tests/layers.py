@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-RUNTIME = ["include", "core", "integrate", "sweep", "analysis", "output", "simulator"]
-COMPILER = ["base", "syntax", "algebra", "model", "backend", "reason", "report", "cli"]
+RUNTIME = ["include", "core", "integrate", "sweep", "stability", "output", "simulator"]
+COMPILER = "base syntax algebra model backend exchange prove analysis report cli".split()
 LAYERS = [f"runtime/{name}" for name in RUNTIME] + [f"compiler/{name}" for name in COMPILER]
 INCLUDE = re.compile(r'\s*#\s*include\s+"([^"]+)"')
 

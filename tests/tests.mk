@@ -9,7 +9,7 @@ SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 .PHONY: test check unit-programs sanitized
 
 test:
-	@tests/packages.sh build test
+	@packaging/packages.sh build test
 	@$(MAKE) --no-print-directory -j$$(nproc) all sanitized
 	@$(MAKE) --no-print-directory check PYTEST_FLAGS="-n $$(nproc)"
 

@@ -12,6 +12,7 @@
 #define COMPILER_ALGEBRA_EXPR_H
 
 #include "compiler/base/arena.h"
+#include "runtime/core/context.h"
 
 #include <gmp.h>
 #include <stdbool.h>
@@ -104,6 +105,9 @@ enum {
 typedef struct ExprPool ExprPool;
 
 ExprPool *expr_pool_new(Arena *arena);
+// From now on, work on the pool's expressions is counted in that context, which may be NULL.
+void expr_pool_bill(ExprPool *pool, PpmContext *context);
+PpmContext *expr_pool_context(const ExprPool *pool);
 Arena *expr_pool_arena(const ExprPool *pool);
 // Whether a limit on size or depth was ever met; results since then may be EXPR_UNDEFINED.
 bool expr_pool_overflowed(const ExprPool *pool);

@@ -18,6 +18,7 @@ struct ExprPool {
     const Expr **slots; // open addressing, at most half full
     size_t slot_count, node_count, bytes;
     bool overflowed;
+    PpmContext *context;
     const Expr *undefined;
     const Expr *small[SMALL_COUNT];
     ScratchMark scratch;
@@ -222,6 +223,14 @@ ExprPool *expr_pool_new(Arena *arena) {
     for (long i = 0; i < SMALL_COUNT; i++)
         pool->small[i] = expr_fraction(pool, LEAST_SMALL + i, 1);
     return pool;
+}
+
+void expr_pool_bill(ExprPool *pool, PpmContext *context) {
+    pool->context = context;
+}
+
+PpmContext *expr_pool_context(const ExprPool *pool) {
+    return pool->context;
 }
 
 Arena *expr_pool_arena(const ExprPool *pool) {

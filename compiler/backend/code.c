@@ -4,7 +4,7 @@
 
 #include "compiler/algebra/builtin.h"
 #include "compiler/backend/operations.h"
-#include "runtime/output/number.h"
+#include "runtime/output/number_text.h"
 
 #include <math.h>
 #include <string.h>

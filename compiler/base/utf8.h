@@ -3,7 +3,7 @@
 #define COMPILER_BASE_UTF8_H
 
 #include "compiler/base/text.h"
-#include "runtime/core/utf8.h"
+#include "runtime/core/utf8_bytes.h"
 
 #include <stdint.h>
 

@@ -3,12 +3,14 @@
 #define COMPILER_CLI_COMMAND_H
 
 #include "compiler/model/model.h"
+#include "runtime/core/context.h"
 #include "runtime/simulator/arguments.h"
 
 typedef struct {
     Arena *arena;
     const PpmArguments *arguments;
     const Model *model; // with --set, --no-harvest and --no-control applied
+    PpmBudget budget;   // as --budget gives it
     FILE *out;          // standard output or -o, which is put in place if the command succeeds
     PpmError *error;    // printed on failure, unless its message is empty
 } Invocation;
@@ -16,7 +18,8 @@ typedef struct {
 typedef struct {
     PpmUsage usage;
     PpmStatus (*run)(const Invocation *call);
-    bool reads_own_input; // the operand is not a model, so `model` is NULL
+    double default_budget; // in seconds; the frame reads --budget if the command lists it
+    bool reads_own_input;  // the operand is not a model, so `model` is NULL
 } Command;
 
 // Each is defined in the file of its name, and listed in commands.def.

@@ -1,7 +1,7 @@
 // The flags that choose a diagram's axes and its format.
 #include "compiler/cli/diagram_flags.h"
 
-#include "compiler/reason/bifurcation/write.h"
+#include "compiler/report/results/diagram_tables.h"
 #include "runtime/core/error.h"
 
 const PpmFlag diagram_flags[] = {

@@ -2,8 +2,8 @@
 #ifndef COMPILER_CLI_DIAGRAM_FLAGS_H
 #define COMPILER_CLI_DIAGRAM_FLAGS_H
 
+#include "compiler/analysis/bifurcation/bifurcation.h"
 #include "compiler/cli/command.h"
-#include "compiler/reason/bifurcation/bifurcation.h"
 
 extern const PpmFlag diagram_flags[];
 

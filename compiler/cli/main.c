@@ -4,11 +4,11 @@
 // takes longer than a whole small run, and hands those to `ppm-analysis`, which has them all.
 #include "compiler/base/text.h"
 #include "compiler/cli/command.h"
-#include "compiler/cli/plot.h"
+#include "compiler/cli/plot_results.h"
 #include "compiler/model/load.h"
 #include "runtime/core/error.h"
 #include "runtime/core/files.h"
-#include "runtime/core/spelling.h"
+#include "runtime/core/suggestion.h"
 #include "runtime/include/ppm_version.h"
 #include "runtime/output/sink.h"
 
@@ -17,6 +17,9 @@
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>
+
+// In seconds: from a few operations to many years.
+static const double LEAST_BUDGET = 1e-6, GREATEST_BUDGET = 1e9;
 
 #define FRONT(command) command
 #ifdef PPM_WITH_ANALYSIS
@@ -77,16 +80,29 @@ static const Model *load(Arena *arena, const PpmArguments *arguments) {
     return model_load(arena, arguments->operand, &options, stderr);
 }
 
+static void print_warning(void *listener, const char *message) {
+    (void)listener;
+    fprintf(stderr, "ppm: warning: %s\n", message);
+}
+
 static PpmStatus carry_out(Arena *arena, const Command *command, const PpmArguments *arguments,
                            PpmError *error) {
     const char *path = ppm_argument(arguments, "-o");
     if (ppm_same_file(path, arguments->operand))
         return ppm_fail(error, PPM_BAD_INPUT, "-o %s would overwrite the model itself", path);
-    Invocation call = {.arena = arena, .arguments = arguments, .error = error};
+    double seconds = command->default_budget;
+    if (ppm_argument_number(arguments, "--budget", LEAST_BUDGET, GREATEST_BUDGET, &seconds, error))
+        return error->status;
+    PpmContext context = {.warn = print_warning};
+    Invocation call = {.arena = arena,
+                       .arguments = arguments,
+                       .budget = ppm_budget(&context, seconds),
+                       .error = error};
     if (!command->reads_own_input) {
         call.model = load(arena, arguments);
         if (!call.model)
             return PPM_BAD_INPUT;
+        expr_pool_bill(call.model->pool, &context);
     }
     PpmSink sink;
     if (ppm_sink_open(&sink, path, error))
@@ -96,9 +112,9 @@ static PpmStatus carry_out(Arena *arena, const Command *command, const PpmArgume
 }
 
 static PpmStatus unknown_command(const char *word, PpmError *error) {
-    PpmSpelling spelling = {.word = word};
+    PpmSuggestion spelling = {.word = word};
     for (size_t i = 0; commands[i].name; i++)
-        ppm_spelling_offer(&spelling, commands[i].name);
+        ppm_suggestion_offer(&spelling, commands[i].name);
     ppm_fail(error, PPM_BAD_INPUT, "there is no command `%.200s`; ", word);
     if (spelling.nearest)
         ppm_fail_more(error, "did you mean `%s`?", spelling.nearest);

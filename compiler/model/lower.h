@@ -69,7 +69,7 @@ Place place_of(Span span);
 const Expr *lower_definition(Lowering *lowering, Symbol *symbol, Indices indices,
                              const Expr *const *arguments, Span span);
 
-// budget.c: once one of these has returned false, nothing more is lowered.
+// size_limits.c: once one of these has returned false, nothing more is lowered.
 bool lowering_refuse(Lowering *lowering, Span span, int limit, const char *unit);
 bool lowering_spend(Lowering *lowering, size_t steps, Span span);
 bool count_call(Lowering *lowering, size_t depth, Span span);
@@ -102,7 +102,7 @@ Clause *find_value_rule(Lowering *lowering, Symbol *symbol, Indices indices, Fra
 const Node *pick_from_list(Lowering *lowering, const Node *head, const Node *value,
                            const Symbol *symbol, Indices indices, Frame *frame);
 
-// build.c: the model, which is incomplete if there were errors.
+// fill_model.c: the model, which is incomplete if there were errors.
 Model *build_model(Program *program, ExprPool *pool, bool no_harvest, bool no_control);
 // An element's value by a clause whose indices are bound in `frame`, as lower_restricted gives it.
 const Expr *lower_rule(Lowering *lowering, const Clause *clause, Indices indices, Frame *frame,
@@ -111,7 +111,7 @@ const Expr *lower_rule(Lowering *lowering, const Clause *clause, Indices indices
 // assemble.c
 void assemble_model(Lowering *lowering);
 
-// events.c
+// events_and_claims.c
 void build_event(Lowering *lowering, Clause *clause);
 void build_claim(Lowering *lowering, Clause *clause);
 

@@ -3,7 +3,7 @@
 
 #include "compiler/model/lower.h"
 #include "compiler/model/order.h"
-#include "runtime/core/spelling.h"
+#include "runtime/core/suggestion.h"
 
 #include <math.h>
 #include <string.h>
@@ -26,11 +26,11 @@ const Expr *model_find(const Model *model, const char *name) {
 }
 
 const char *model_nearest_name(const Model *model, const char *name) {
-    PpmSpelling spelling = {.word = name};
+    PpmSuggestion spelling = {.word = name};
     for (size_t i = 0; i < model->param_count; i++)
-        ppm_spelling_offer(&spelling, model->params[i].name);
+        ppm_suggestion_offer(&spelling, model->params[i].name);
     for (size_t i = 0; i < model->state_count; i++)
-        ppm_spelling_offer(&spelling, model->states[i].name);
+        ppm_suggestion_offer(&spelling, model->states[i].name);
     return spelling.nearest;
 }
 

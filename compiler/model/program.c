@@ -3,7 +3,7 @@
 
 #include "compiler/base/text.h"
 #include "compiler/syntax/parse.h"
-#include "runtime/core/spelling.h"
+#include "runtime/core/suggestion.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -210,10 +210,10 @@ static void add_rule(Program *program, Rules *rules, Clause *clause) {
 
 // The nearest name among symbols of the kinds from STATEMENT_STATE to `last`.
 static const char *nearest_symbol(const Program *program, const char *name, StatementKind last) {
-    PpmSpelling spelling = {.word = name};
+    PpmSuggestion spelling = {.word = name};
     for (size_t i = 0; i < program->symbol_count && !program->diagnostics->overflowed; i++)
         if (program->symbols[i]->kind <= last)
-            ppm_spelling_offer(&spelling, program->symbols[i]->name);
+            ppm_suggestion_offer(&spelling, program->symbols[i]->name);
     return spelling.nearest;
 }
 

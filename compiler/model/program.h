@@ -2,14 +2,14 @@
 //
 // The passes of this folder, in order: program.c gathers the statements; resolve.c binds the names
 // in each; arrays.c finds which statement speaks for each element; lower.c and definitions.c turn
-// trees into expressions, within the limits of budget.c; build.c, events.c and assemble.c fill in
-// the Model; checks.c judges its values.
+// trees into expressions, within the limits of size_limits.c; fill_model.c, events_and_claims.c and
+// assemble.c fill in the Model; checks.c judges its values.
 #ifndef COMPILER_MODEL_PROGRAM_H
 #define COMPILER_MODEL_PROGRAM_H
 
 #include "compiler/base/diagnostics.h"
+#include "compiler/base/hash_table.h"
 #include "compiler/base/limits.h"
-#include "compiler/base/table.h"
 #include "compiler/syntax/tree.h"
 
 typedef struct Symbol Symbol;

@@ -8,7 +8,7 @@
 #include "compiler/algebra/builtin.h"
 #include "compiler/base/text.h"
 #include "compiler/syntax/parse.h"
-#include "runtime/core/spelling.h"
+#include "runtime/core/suggestion.h"
 
 #include <string.h>
 #include <strings.h>
@@ -72,17 +72,17 @@ static Meaning look_up(const Scope *scope, const char *name, uint32_t *which) {
 }
 
 static const char *nearest_name(const Scope *scope, const char *name, bool is_called) {
-    PpmSpelling spelling = {.word = name};
+    PpmSuggestion spelling = {.word = name};
     for (size_t i = 0; i < scope->count; i++)
-        ppm_spelling_offer(&spelling, scope->locals[i].name);
+        ppm_suggestion_offer(&spelling, scope->locals[i].name);
     for (size_t i = 0; i < scope->program->symbol_count; i++)
-        ppm_spelling_offer(&spelling, scope->program->symbols[i]->name);
+        ppm_suggestion_offer(&spelling, scope->program->symbols[i]->name);
     for (size_t i = 0; i < BUILTIN_COUNT && is_called; i++)
-        ppm_spelling_offer(&spelling, builtin_info((Builtin)i)->name);
+        ppm_suggestion_offer(&spelling, builtin_info((Builtin)i)->name);
     for (size_t i = 0; i < sizeof specials / sizeof *specials; i++)
         if (is_called == (specials[i].meaning < MEANS_PI))
-            ppm_spelling_offer(&spelling, specials[i].name);
-    ppm_spelling_offer(&spelling, "t");
+            ppm_suggestion_offer(&spelling, specials[i].name);
+    ppm_suggestion_offer(&spelling, "t");
     return spelling.nearest;
 }
 

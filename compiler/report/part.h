@@ -2,7 +2,7 @@
 #ifndef COMPILER_REPORT_PART_H
 #define COMPILER_REPORT_PART_H
 
-#include "compiler/reason/bifurcation/bifurcation.h"
+#include "compiler/analysis/bifurcation/bifurcation.h"
 #include "compiler/report/html.h"
 #include "compiler/report/report.h"
 #include "runtime/output/figure/figure.h"

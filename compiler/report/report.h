@@ -4,6 +4,7 @@
 #define COMPILER_REPORT_REPORT_H
 
 #include "compiler/model/model.h"
+#include "runtime/core/context.h"
 #include "runtime/include/ppm_error.h"
 
 #include <stdio.h>
@@ -15,6 +16,7 @@ typedef struct {
         *model_words; // for the commands shown: the file and its settings, quoted for a shell
     double seconds;   // for each part; the whole page gets a few times that
     FILE *messages;   // gets a warning for each part that is incomplete
+    PpmContext *context;
 } ReportOptions;
 
 // A part that fails or runs out of time says so in its place, and the rest are kept.

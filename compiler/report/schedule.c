@@ -1,8 +1,8 @@
 // Each part runs in a child process with a timer that ends it, so no model can make the report hang
 // or take the other parts down with one. A child leaves its work in a file that has no name: a byte
 // of flags, then its findings, the reason for any failure and its body, each ended by a NUL.
-#include "compiler/base/deadline.h"
 #include "compiler/report/part.h"
+#include "runtime/core/clock.h"
 
 #include <errno.h>
 #include <math.h>
@@ -68,8 +68,8 @@ static void close_slot(Slot *slot) {
     *slot = (Slot){0};
 }
 
-static void start(Slot *slot, Part *part, Deadline end) {
-    part->seconds = fmin(part->options->seconds, deadline_left(end));
+static void start(Slot *slot, Part *part, double end) {
+    part->seconds = fmin(part->options->seconds, end - ppm_now());
     if (part->seconds <= 0) {
         give_up(part, "no time was left for it; --budget allows more");
         return;
@@ -153,7 +153,7 @@ static Slot *free_slot(Slot *slots) {
 }
 
 void parts_run(Part *parts, size_t count) {
-    const Deadline end = deadline_in(WHOLE_BUDGETS * parts->options->seconds);
+    const double end = ppm_now() + WHOLE_BUDGETS * parts->options->seconds;
     Slot slots[AT_ONCE] = {0};
     signal(SIGCHLD, SIG_DFL); // were it ignored, there would be no statuses to wait for
     size_t next = 0;

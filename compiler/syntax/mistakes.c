@@ -2,7 +2,7 @@
 #include "compiler/syntax/parser.h"
 
 #include "compiler/base/utf8.h"
-#include "runtime/core/spelling.h"
+#include "runtime/core/suggestion.h"
 
 #include <string.h>
 #include <strings.h>
@@ -36,11 +36,11 @@ static const char *keyword_meant(const char *word) {
     for (size_t i = 0; i < sizeof synonyms / sizeof *synonyms; i++)
         if (strcasecmp(word, synonyms[i][0]) == 0)
             return synonyms[i][1];
-    PpmSpelling spelling = {.word = word};
+    PpmSuggestion spelling = {.word = word};
     for (size_t i = 0; i < sizeof keywords / sizeof *keywords; i++) {
         if (strcasecmp(word, keywords[i]) == 0)
             return keywords[i];
-        ppm_spelling_offer(&spelling, keywords[i]);
+        ppm_suggestion_offer(&spelling, keywords[i]);
     }
     return spelling.nearest;
 }

@@ -1,7 +1,7 @@
 // CVODE's clock starts from 0 at each reset, so that its first tiny steps are not lost beside a
 // large t. Linear systems are solved densely for small models, by KLU for large sparse ones, and by
 // GMRES where the Jacobian was too large to compile.
-#include "runtime/integrate/jacobian.h"
+#include "runtime/integrate/flow_jacobian.h"
 #include "runtime/integrate/run.h"
 
 #include <cvode/cvode.h>

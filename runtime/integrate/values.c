@@ -1,5 +1,5 @@
 #include "runtime/core/error.h"
-#include "runtime/core/spelling.h"
+#include "runtime/core/suggestion.h"
 #include "runtime/integrate/run.h"
 
 void ppm_values_allocate(PpmRun *run) {
@@ -45,9 +45,9 @@ static bool is_named(const PpmModel *model, size_t index, const char *name, bool
 }
 
 static PpmStatus unknown_name(const PpmModel *model, const char *name, PpmError *error) {
-    PpmSpelling spelling = {.word = name};
+    PpmSuggestion spelling = {.word = name};
     for (size_t i = 0; i < (size_t)model->param_count + model->state_count; i++)
-        ppm_spelling_offer(&spelling, name_at(model, i));
+        ppm_suggestion_offer(&spelling, name_at(model, i));
     ppm_fail(error, PPM_BAD_INPUT, "the model has no parameter or state `%.200s`", name);
     if (spelling.nearest)
         ppm_fail_more(error, "; did you mean `%s`?", spelling.nearest);

@@ -1,6 +1,6 @@
 #include "runtime/output/csv.h"
 
-#include "runtime/output/number.h"
+#include "runtime/output/number_text.h"
 
 #include <math.h>
 #include <string.h>

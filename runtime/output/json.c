@@ -1,6 +1,6 @@
 #include "runtime/output/json.h"
 
-#include "runtime/output/number.h"
+#include "runtime/output/number_text.h"
 
 #include <math.h>
 

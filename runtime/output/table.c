@@ -1,6 +1,6 @@
 #include "runtime/output/table.h"
 
-#include "runtime/core/utf8.h"
+#include "runtime/core/utf8_bytes.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "runtime/simulator/arguments.h"
 
 #include "runtime/core/error.h"
-#include "runtime/core/spelling.h"
+#include "runtime/core/suggestion.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -55,9 +55,9 @@ static Item next_item(const PpmArguments *arguments, size_t *position) {
 }
 
 static PpmStatus unknown_flag(const PpmUsage *usage, const char *word, PpmError *error) {
-    PpmSpelling spelling = {.word = word};
+    PpmSuggestion spelling = {.word = word};
     for (size_t i = 0; flag_at(usage, i); i++)
-        ppm_spelling_offer(&spelling, flag_at(usage, i)->name);
+        ppm_suggestion_offer(&spelling, flag_at(usage, i)->name);
     ppm_fail(error, PPM_BAD_INPUT, "`%s` has no flag %.100s; ", usage->name, word);
     if (spelling.nearest)
         ppm_fail_more(error, "did you mean %s?", spelling.nearest);

@@ -5,7 +5,7 @@
 
 #include "runtime/core/error.h"
 #include "runtime/integrate/run.h"
-#include "runtime/output/figure/words.h"
+#include "runtime/output/figure/figure_text.h"
 
 // Samples over the whole run, at the least. A step can be far longer than a line is straight.
 enum { FEWEST_SAMPLES = 4096, FEWEST_FOR_ARRAYS = 512, MANY_STATES = 200 };

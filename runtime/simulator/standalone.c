@@ -2,7 +2,7 @@
 #include "runtime/simulator/standalone.h"
 
 #include "runtime/core/error.h"
-#include "runtime/output/number.h"
+#include "runtime/output/number_text.h"
 #include "runtime/output/sink.h"
 #include "runtime/output/table.h"
 #include "runtime/simulator/simulator.h"

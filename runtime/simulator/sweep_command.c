@@ -6,7 +6,7 @@
 #include "runtime/output/progress.h"
 #include "runtime/simulator/sweep_figure.h"
 #include "runtime/simulator/sweep_plan.h"
-#include "runtime/sweep/cluster.h"
+#include "runtime/sweep/ranks.h"
 
 #include <math.h>
 #include <unistd.h>

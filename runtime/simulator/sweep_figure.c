@@ -2,7 +2,7 @@
 #include "runtime/simulator/sweep_figure.h"
 
 #include "runtime/core/error.h"
-#include "runtime/output/figure/words.h"
+#include "runtime/output/figure/figure_text.h"
 #include "runtime/simulator/run_figure.h"
 
 #include <math.h>

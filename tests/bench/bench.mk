@@ -4,7 +4,7 @@
 .PHONY: bench
 
 bench:
-	@tests/packages.sh build bench
+	@packaging/packages.sh build bench
 	@$(MAKE) --no-print-directory -j$$(nproc) all $(BUILD)/peers/ready
 	@PPM_BUILD=$(BUILD) $(BUILD)/peers/bin/python -B tests/bench/main.py $(ONLY)
 

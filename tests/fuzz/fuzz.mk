@@ -8,7 +8,7 @@ FUZZ_SANITIZE := -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recov
 .PHONY: fuzz fuzz-ppm fuzz-ode fuzz-programs
 
 fuzz:
-	@tests/packages.sh build fuzz
+	@packaging/packages.sh build fuzz
 	@$(MAKE) --no-print-directory fuzz-ppm
 	@$(MAKE) --no-print-directory fuzz-ode
 

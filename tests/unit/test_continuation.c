@@ -1,8 +1,8 @@
 // Takes each kind of continuation through the library's interface, where the sanitizers see it.
 #include <string.h>
 
+#include "compiler/analysis/bifurcation/harvest.h"
 #include "compiler/model/load.h"
-#include "compiler/reason/bifurcation/harvest.h"
 #include "tests/unit/unit.h"
 
 static const char BAUTIN[] = "state x = 0.1 in real, y = 0.1 in real\n"
@@ -22,8 +22,9 @@ static void expect_first_point(BifurcationOptions options, PpmPointType type, do
     Arena *arena = arena_new();
     Bifurcation result;
     PpmError error;
-    assert_int_equal(bifurcation_find(arena, load(arena, BAUTIN), &options, &result, &error),
-                     PPM_OK);
+    assert_int_equal(
+        bifurcation_find(arena, load(arena, BAUTIN), &options, (PpmBudget){0}, &result, &error),
+        PPM_OK);
     assert_true(result.finished && result.diagram.point_count > 0);
     assert_int_equal(result.diagram.points[0].at.type, type);
     assert_near(result.diagram.points[0].at.params[0], first, 1e-9);
@@ -50,8 +51,9 @@ static void yield_with_a_delay(void **state) {
         load(arena, "state x = 1\nparam E = 0\nx' = x*(1 - x(t - 4))\nharvest h from x = E*x\n");
     Harvest result;
     PpmError error;
-    assert_int_equal(harvest_find(arena, model, (BifurcationAxis){0, 0, 2}, &result, &error),
-                     PPM_OK);
+    assert_int_equal(
+        harvest_find(arena, model, (BifurcationAxis){0, 0, 2}, (PpmBudget){0}, &result, &error),
+        PPM_OK);
     assert_near(result.msy->params[0], 1 - M_PI / 8, 1e-9);
     assert_near(result.collapse->params[0], 1, 1e-9);
     assert_int_equal(result.limit, YIELD_STABILITY);

@@ -3,9 +3,9 @@
 
 #include "compiler/algebra/poly/fraction.h"
 #include "compiler/algebra/poly/guard.h"
+#include "compiler/analysis/equilibria/equilibria.h"
 #include "compiler/base/text.h"
 #include "compiler/model/load.h"
-#include "compiler/reason/equilibria/equilibria.h"
 #include "tests/unit/fixture.h"
 
 #include <string.h>
@@ -22,8 +22,9 @@ static const Model *load(void **state, const char *first, const char *second) {
 static const Poly *numerator(void **state, const char *formula, double seconds) {
     const Model *model = load(state, formula, "0");
     const Expr *e = model->states[0].rate;
-    PolyRing *ring =
-        poly_ring_new(*state, model->pool, &e, 1, (PolyLimits){.deadline = deadline_in(seconds)});
+    PolyRing *ring = poly_ring_new(
+        *state, model->pool, &e, 1,
+        (PolyLimits){.budget = ppm_budget(ARENA_NEW(*state, PpmContext, 1), seconds)});
     return fraction_of(ring, e).numerator;
 }
 
@@ -39,7 +40,7 @@ static void identities_are_proved_and_others_are_not(void **state) {
                  {"(x + y)^2 - x^2 - y^2", false}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         const Model *model = load(state, cases[i].formula, "0");
-        assert_int_equal(expr_vanishes(model->pool, model->states[0].rate, deadline_in(100)),
+        assert_int_equal(expr_vanishes(model->pool, model->states[0].rate, (PpmBudget){0}),
                          cases[i].vanishes);
     }
 }
@@ -75,8 +76,9 @@ static void a_vast_expansion_fails_the_ring(void **state) {
 static Equilibria find(void **state, const Model *model, bool symbolic) {
     Equilibria found;
     PpmError error;
-    const EquilibriaOptions options = {.seconds = 200, .symbolic = symbolic};
-    assert_int_equal(equilibria_find(*state, model, &options, &found, &error), PPM_OK);
+    const EquilibriaOptions options = {.symbolic = symbolic};
+    assert_int_equal(equilibria_find(*state, model, &options, (PpmBudget){0}, &found, &error),
+                     PPM_OK);
     return found;
 }
 
@@ -92,8 +94,8 @@ static void enclosures_are_tight_and_fractions_exact(void **state) {
 }
 
 static void a_total_has_weight_one_on_its_pivot(void **state) {
-    const ConservedTotals totals =
-        conserved_totals(*state, load(state, "y - x/(1 + x)", "4*x/(1 + x) - 4*y"), NULL, 0);
+    const ConservedTotals totals = conserved_totals(
+        *state, load(state, "y - x/(1 + x)", "4*x/(1 + x) - 4*y"), NULL, 0, (PpmBudget){0});
     assert_int_equal(totals.count, 1);
     assert_int_equal(totals.items[0].pivot, 1);
     assert_true(totals.items[0].weights[0] == 4 && totals.items[0].weights[1] == 1);

@@ -3,8 +3,8 @@
 
 #include "compiler/base/text.h"
 #include "compiler/model/load.h"
-#include "compiler/reason/interval/ball.h"
-#include "compiler/reason/interval/growth.h"
+#include "compiler/prove/interval/ball.h"
+#include "compiler/prove/interval/growth.h"
 #include "tests/unit/fixture.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 // The writers of numbers, CSV and JSON.
 #include "runtime/output/csv.h"
 #include "runtime/output/json.h"
-#include "runtime/output/number.h"
+#include "runtime/output/number_text.h"
 #include "tests/unit/unit.h"
 
 #include <stdlib.h>

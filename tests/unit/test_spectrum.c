@@ -1,5 +1,5 @@
 // Spectra against closed forms. The roots of λ = −a·exp(−λτ) are W(−aτ)/τ, by Lambert's function.
-#include "runtime/analysis/spectrum.h"
+#include "runtime/stability/spectrum.h"
 #include "tests/unit/unit.h"
 
 static PpmSpectrum spectrum_of(PpmLinearisation linear) {

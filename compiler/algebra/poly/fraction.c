@@ -97,7 +97,7 @@ PolyRing *poly_ring_new(Arena *arena, ExprPool *pool, const Expr *const *roots, 
     PolyRing *ring = ARENA_NEW(arena, PolyRing, 1);
     *ring = (PolyRing){.arena = arena,
                        .pool = pool,
-                       .deadline = limits.deadline,
+                       .budget = limits.budget,
                        .size_limit = limits.size_limit ? limits.size_limit : DEFAULT_SIZE_LIMIT,
                        .places = {.arena = arena},
                        .opaque_inverses = limits.opaque_inverses,
@@ -287,22 +287,22 @@ Fraction fraction_reduce_roots(Fraction f) {
     return f;
 }
 
-const Expr *expr_factored(ExprPool *pool, const Expr *e, Deadline deadline) {
+const Expr *expr_factored(ExprPool *pool, const Expr *e, PpmBudget budget) {
     if (e->count == 0)
         return e;
     Arena *arena = arena_new();
-    PolyRing *ring = poly_ring_new(arena, pool, &e, 1, (PolyLimits){.deadline = deadline});
+    PolyRing *ring = poly_ring_new(arena, pool, &e, 1, (PolyLimits){.budget = budget});
     const Expr *factored = fraction_expr(fraction_reduce_roots(fraction_of(ring, e)));
     const Expr *result = ring->failed ? e : factored;
     arena_free(arena);
     return result;
 }
 
-bool expr_vanishes(ExprPool *pool, const Expr *e, Deadline deadline) {
+bool expr_vanishes(ExprPool *pool, const Expr *e, PpmBudget budget) {
     if (e->count == 0)
         return expr_is(e, 0);
     Arena *arena = arena_new();
-    PolyRing *ring = poly_ring_new(arena, pool, &e, 1, (PolyLimits){.deadline = deadline});
+    PolyRing *ring = poly_ring_new(arena, pool, &e, 1, (PolyLimits){.budget = budget});
     const Fraction f = fraction_reduce_roots(fraction_of(ring, e));
     const bool vanishes = !ring->failed && poly_is_zero(f.numerator);
     arena_free(arena);

@@ -8,7 +8,7 @@
 #include "compiler/algebra/poly/factor.h"
 
 typedef struct {
-    Deadline deadline;
+    PpmBudget budget;
     size_t size_limit;    // in machine words; 0 for a generous default
     bool opaque_inverses; // make 1/(a + b) a variable, which spares the common denominators
     bool opaque_roots;    // make each root a variable that is unrelated to its radicand
@@ -41,8 +41,8 @@ const Poly *poly_root_relation(PolyRing *ring, size_t variable);
 Fraction fraction_reduce_roots(Fraction f);
 
 // `e` over one denominator, cancelled and factored; or `e` itself if that exceeds the limits.
-const Expr *expr_factored(ExprPool *pool, const Expr *e, Deadline deadline);
+const Expr *expr_factored(ExprPool *pool, const Expr *e, PpmBudget budget);
 // Whether `e` is shown to be 0 wherever it has a value.
-bool expr_vanishes(ExprPool *pool, const Expr *e, Deadline deadline);
+bool expr_vanishes(ExprPool *pool, const Expr *e, PpmBudget budget);
 
 #endif

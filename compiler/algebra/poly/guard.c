@@ -53,7 +53,7 @@ static int serve(int descriptor, const PolyRing *ring, PolyJob job, const void *
     // FLINT prints when it aborts, and a child must not outlive a parent that is killed.
     close(STDOUT_FILENO);
     close(STDERR_FILENO);
-    alarm((unsigned)fmin(deadline_left(ring->deadline), LONGEST_WAIT) + 2);
+    alarm((unsigned)fmin(ppm_budget_left(ring->budget), LONGEST_WAIT) + 2);
     const PolyList results = job(context);
     FILE *out = fdopen(descriptor, "wb");
     bool sent = out && !ring->failed && fwrite(&results.count, sizeof(size_t), 1, out) == 1;
@@ -62,11 +62,11 @@ static int serve(int descriptor, const PolyRing *ring, PolyJob job, const void *
     return out && fclose(out) == 0 && sent ? 0 : 1;
 }
 
-// Reads to the end of the pipe. Returns false if the deadline comes first.
-static bool collect(int descriptor, Deadline deadline, Text *bytes) {
-    while (!deadline_passed(deadline) && bytes->length < MOST_BYTES) {
+// Reads to the end of the pipe. Returns false if the budget comes first.
+static bool collect(int descriptor, PpmBudget budget, Text *bytes) {
+    while (!ppm_budget_spent(budget) && bytes->length < MOST_BYTES) {
         struct pollfd wanted = {.fd = descriptor, .events = POLLIN};
-        if (poll(&wanted, 1, (int)fmin(1000 * deadline_left(deadline), LONGEST_WAIT) + 1) <= 0)
+        if (poll(&wanted, 1, (int)fmin(1000 * ppm_budget_left(budget), LONGEST_WAIT) + 1) <= 0)
             continue;
         char buffer[1 << 14];
         const ssize_t length = read(descriptor, buffer, sizeof buffer);
@@ -101,7 +101,7 @@ PolyList poly_guarded(PolyRing *ring, PolyJob job, const void *context) {
         _exit(serve(ends[1], ring, job, context));
     close(ends[1]);
     Text bytes = {.arena = ring->arena};
-    ring->failed |= child < 0 || !collect(ends[0], ring->deadline, &bytes);
+    ring->failed |= child < 0 || !collect(ends[0], ring->budget, &bytes);
     close(ends[0]);
     if (child > 0) {
         kill(child, SIGKILL);

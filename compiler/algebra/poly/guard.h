@@ -1,4 +1,4 @@
-// Keeps the deadline across FLINT calls that cannot be interrupted.
+// Keeps the budget across FLINT calls that cannot be interrupted.
 #ifndef COMPILER_ALGEBRA_POLY_GUARD_H
 #define COMPILER_ALGEBRA_POLY_GUARD_H
 
@@ -6,7 +6,7 @@
 
 typedef PolyList (*PolyJob)(const void *context);
 
-// Runs the job in a child process, which is killed at the ring's deadline. If that happens, or the
+// Runs the job in a child process, which is killed at the ring's budget. If that happens, or the
 // child dies, the ring fails.
 PolyList poly_guarded(PolyRing *ring, PolyJob job, const void *context);
 

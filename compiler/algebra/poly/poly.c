@@ -24,7 +24,7 @@ Poly *poly_blank(PolyRing *ring) {
 const Poly *poly_seal(Poly *p) {
     PolyRing *ring = p->ring;
     const size_t size = poly_size(p);
-    ring->failed |= size > ring->size_limit || (size > 8 && deadline_passed(ring->deadline));
+    ring->failed |= size > ring->size_limit || (size > 8 && ppm_budget_spent(ring->budget));
     if (!ring->failed && !poly_is_number(p)) {
         fmpq_mpoly_degrees_si(p->degrees, p->value, ring->context);
         for (size_t v = 0; v < ring->count; v++)

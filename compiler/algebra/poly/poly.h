@@ -1,6 +1,6 @@
 // Exact polynomials with rational coefficients: immutable values in an arena, on top of FLINT.
 //
-// No operation outlasts the ring's deadline or builds a result beyond its size limit. One that
+// No operation outlasts the ring's budget or builds a result beyond its size limit. One that
 // would sets `failed`, and from then on every result is meaningless, so look at `failed` before
 // drawing a conclusion. fraction.h makes rings and converts from expressions.
 #ifndef COMPILER_ALGEBRA_POLY_POLY_H
@@ -8,7 +8,7 @@
 
 #include "compiler/algebra/poly/flint.h"
 #include "compiler/algebra/walk.h"
-#include "compiler/base/deadline.h"
+#include "runtime/core/context.h"
 
 // A variable stands for an atom: a leaf, a call, or a power that is not a polynomial.
 typedef struct {
@@ -23,7 +23,7 @@ typedef struct {
     ExprPool *pool;
     PolyVariable *variables;
     size_t count;
-    Deadline deadline;
+    PpmBudget budget;
     size_t size_limit; // of one polynomial, in machine words
     bool failed;
 

@@ -2,8 +2,8 @@
 #ifndef COMPILER_REPORT_FIGURES_FIGURES_H
 #define COMPILER_REPORT_FIGURES_FIGURES_H
 
-#include "compiler/reason/bifurcation/harvest.h"
-#include "compiler/reason/equilibria/equilibria.h"
+#include "compiler/analysis/bifurcation/harvest.h"
+#include "compiler/analysis/equilibria/equilibria.h"
 #include "runtime/simulator/run_figure.h"
 
 // The values of --show, which may be NULL, and of --log.

@@ -1,8 +1,8 @@
 // What a phase portrait shows beside its trajectory.
 #include "compiler/backend/kernel.h"
-#include "compiler/report/figures/field.h"
 #include "compiler/report/figures/figures.h"
-#include "runtime/output/figure/words.h"
+#include "compiler/report/figures/nullclines.h"
+#include "runtime/output/figure/figure_text.h"
 
 #include <math.h>
 
@@ -63,7 +63,8 @@ static void add_equilibria(Arena *arena, const Portrait *portrait) {
     PpmFigure *figure = portrait->figure;
     Equilibria found;
     PpmError no_such_thing = {0}; // the model is forced, or has events
-    if (equilibria_find(arena, portrait->model, &(EquilibriaOptions){.seconds = SEARCH_SECONDS},
+    if (equilibria_find(arena, portrait->model, &(EquilibriaOptions){0},
+                        ppm_budget(expr_pool_context(portrait->model->pool), SEARCH_SECONDS),
                         &found, &no_such_thing))
         return;
     size_t marked = 0;

@@ -2,8 +2,8 @@
 #include "runtime/output/figure/choice.h"
 
 #include "runtime/core/error.h"
-#include "runtime/core/spelling.h"
-#include "runtime/output/figure/words.h"
+#include "runtime/core/suggestion.h"
+#include "runtime/output/figure/figure_text.h"
 
 #include <string.h>
 
@@ -32,7 +32,7 @@ static void add(PpmChoice *choice, size_t first, size_t count) {
 }
 
 static PpmStatus add_named(PpmChoice *choice, const char *flag, const char *name, PpmError *error) {
-    PpmSpelling spelling = {.word = name};
+    PpmSuggestion spelling = {.word = name};
     for (size_t i = 0; i < choice->quantity_count; i++) {
         const char *known = choice->quantities[i].name;
         const bool is_array = is_element(known, name, strlen(name));
@@ -40,7 +40,7 @@ static PpmStatus add_named(PpmChoice *choice, const char *flag, const char *name
             add(choice, i, is_array ? array_length(choice, i) : 1);
             return PPM_OK;
         }
-        ppm_spelling_offer(&spelling, known);
+        ppm_suggestion_offer(&spelling, known);
     }
     ppm_fail(error, PPM_BAD_INPUT, "%s: this figure has nothing named `%s`; ", flag, name);
     if (spelling.nearest)

@@ -4,8 +4,8 @@
 // The buckets start narrow and merge in pairs, so a run that stops early still has enough.
 #include "runtime/output/figure/curves.h"
 
-#include "runtime/output/figure/scale.h"
-#include "runtime/output/figure/words.h"
+#include "runtime/output/figure/axis_range.h"
+#include "runtime/output/figure/figure_text.h"
 
 #include <math.h>
 #include <string.h>

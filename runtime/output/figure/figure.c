@@ -1,7 +1,7 @@
 // Building a figure's description.
 #include "runtime/output/figure/figure.h"
 
-#include "runtime/output/figure/scale.h"
+#include "runtime/output/figure/axis_range.h"
 
 #include <math.h>
 #include <stdarg.h>

@@ -104,7 +104,7 @@ typedef enum {
 
 enum { PPM_MOST_PANELS = 6 };
 
-// Start with ppm_figure(). Text is in the form of words.h, and is not copied.
+// Start with ppm_figure(). Text is in the form of figure_text.h, and is not copied.
 typedef struct {
     PpmWorkspace memory;
     const char *title, *footnote; // or NULL

@@ -2,8 +2,8 @@
 // draws, and all formats come out alike.
 #include "runtime/output/figure/gnuplot.h"
 
+#include "runtime/output/figure/figure_text.h"
 #include "runtime/output/figure/style.h"
-#include "runtime/output/figure/words.h"
 
 enum { PNG_SCALE = 3, PIXELS_PER_INCH = 100 };
 static const char WHITE[] = "#ffffff";

@@ -1,6 +1,6 @@
 // The data blocks of a gnuplot script.
 #include "runtime/output/figure/gnuplot.h"
-#include "runtime/output/number.h"
+#include "runtime/output/number_text.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 // footnote. Every text has room of its own, so none can cover another or the data.
 #include "runtime/output/figure/layout.h"
 
-#include "runtime/output/figure/words.h"
+#include "runtime/output/figure/figure_text.h"
 
 #include <math.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef RUNTIME_OUTPUT_FIGURE_LAYOUT_H
 #define RUNTIME_OUTPUT_FIGURE_LAYOUT_H
 
-#include "runtime/output/figure/scale.h"
+#include "runtime/output/figure/axis_range.h"
 
 // Small enough to be read when shrunk to a phone, or to one column of a journal.
 enum { PPM_FIGURE_WIDTH = 520, PPM_FONT = 14, PPM_SMALL_FONT = 12, PPM_KEY_SAMPLE = 26 };

@@ -1,8 +1,8 @@
 // Finds each note a place near its point. A coarse grid over the panel records what is drawn, and a
 // note takes the nearest place that is clear, with a leader if that is far. One that finds no place
 // is left out, since the key still names its mark.
+#include "runtime/output/figure/figure_text.h"
 #include "runtime/output/figure/layout.h"
-#include "runtime/output/figure/words.h"
 
 #include <math.h>
 

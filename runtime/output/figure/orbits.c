@@ -3,7 +3,7 @@
 // cycle is a dark line and chaos a cloud that shows its density.
 #include "runtime/output/figure/orbits.h"
 
-#include "runtime/output/figure/scale.h"
+#include "runtime/output/figure/axis_range.h"
 
 #include <math.h>
 #include <string.h>

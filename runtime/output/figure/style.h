@@ -2,7 +2,7 @@
 #ifndef RUNTIME_OUTPUT_FIGURE_STYLE_H
 #define RUNTIME_OUTPUT_FIGURE_STYLE_H
 
-#include "runtime/output/figure/scale.h"
+#include "runtime/output/figure/axis_range.h"
 
 #include <stdio.h>
 

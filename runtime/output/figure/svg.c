@@ -3,7 +3,7 @@
 // keeps each text on a line of its own, so a user's words are never taken for markup.
 #include "runtime/output/figure/svg.h"
 
-#include "runtime/output/figure/words.h"
+#include "runtime/output/figure/figure_text.h"
 
 #include <stdlib.h>
 #include <string.h>

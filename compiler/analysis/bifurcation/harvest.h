@@ -1,0 +1,30 @@
+// The yield at equilibrium against an effort or a quota.
+#ifndef COMPILER_ANALYSIS_BIFURCATION_HARVEST_H
+#define COMPILER_ANALYSIS_BIFURCATION_HARVEST_H
+
+#include "compiler/analysis/bifurcation/bifurcation.h"
+
+// What keeps the sustainable yield from being greater.
+typedef enum {
+    YIELD_PEAK,      // nothing: the yield falls on both sides, through stable equilibria
+    YIELD_STABILITY, // the equilibrium loses its stability or ceases to exist
+    YIELD_RANGE,     // the range ends
+} YieldLimit;
+
+typedef struct {
+    Bifurcation bifurcation; // the yield curve is `yield` along its branches
+    const PpmSample *msy;    // the greatest yield over stable equilibria; NULL if none yields
+    YieldLimit limit;
+    bool marginal; // no stable equilibrium yields, so `msy` is over the marginal ones
+    // The last viable equilibrium with a yield; NULL if there is none or the range ends first.
+    const PpmSample *collapse;
+    const PpmSample *last_stable; // likewise the last stable one with a yield
+    const PpmSample **lost;       // by state: likewise the last at which it is present
+} Harvest;
+
+// Fails with PPM_BAD_INPUT if the model has no harvest.
+PpmStatus harvest_find(Arena *arena, const Model *model, BifurcationAxis axis, PpmBudget budget,
+                       Harvest *result, PpmError *error);
+Sentences harvest_sentences(Arena *arena, const Harvest *harvest);
+
+#endif

@@ -1,0 +1,93 @@
+// Whether a Lyapunov function, once proved never to grow, falls everywhere but at its point.
+#include "compiler/analysis/claims/trial.h"
+
+#include "compiler/algebra/derive.h"
+#include "compiler/prove/roots/solver.h"
+#include "compiler/prove/sign/prove.h"
+#include "compiler/prove/sign/witness.h"
+
+// Strictness is only remarked on, so it gets little time.
+static const double TIME_SHARE = 0.1;
+
+// The points at which V is finite and `fall` is 0. Where there can be none on the boundary they are
+// minima, and the gradient is 0 too, which makes the problem square.
+static bool pose_zeros(const Trial *trial, const Region *region, const Expr *fall, Problem *posed) {
+    ExprPool *pool = region->pool;
+    Problem problem = problem_equating(problem_new(region->arena, pool, region->count), fall);
+    bool reaches_boundary = false;
+    for (size_t i = 0; i < 2 * region->count; i++) {
+        const Axis *axis = &region->axes[i / 2];
+        const Expr *bound = i % 2 ? axis->upper : axis->lower;
+        if (!bound || !expr_contains(fall, axis->variable))
+            continue;
+        const bool open =
+            expr_replace(pool, trial->function, axis->variable, bound)->kind == EXPR_UNDEFINED;
+        const Expr *room =
+            i % 2 ? expr_sub(pool, bound, axis->variable) : expr_sub(pool, axis->variable, bound);
+        problem = problem_requiring(
+            problem, (Constraint){room, open ? NEED_POSITIVE : NEED_NONNEGATIVE, false});
+        reaches_boundary |= !open;
+    }
+    const bool alone = region_axes_in(region, fall).count == 1;
+    for (size_t i = 0; i < region->count; i++) {
+        const Axis *axis = &region->axes[i];
+        if (!expr_contains(fall, axis->variable) && axis->centre)
+            return false;
+        if (!expr_contains(fall, axis->variable))
+            problem =
+                problem_equating(problem, axis->lower ? expr_sub(pool, axis->variable, axis->lower)
+                                                      : axis->variable);
+        else if (!alone)
+            problem = problem_equating(problem, expr_derive(pool, fall, axis->variable));
+    }
+    *posed = problem;
+    return alone || !(reaches_boundary || fall->uses & USES_SWITCH);
+}
+
+static bool is_centre(const Region *region, const Root *root) {
+    BallPoint balls = ball_point(region->arena, FIRST_PRECISION);
+    for (size_t i = 0; i < region->count; i++)
+        if (region->axes[i].centre &&
+            !arb_overlaps(root->values + i, ball_evaluate(&balls, region->axes[i].centre)))
+            return false;
+    return true;
+}
+
+static Strictness solve_zeros(const Trial *trial, const Region *region, const Expr *fall,
+                              Point *flat) {
+    Problem problem;
+    if (fall->uses & USES_TIME || region->count > trial->model->state_count ||
+        !pose_zeros(trial, region, fall, &problem))
+        return STRICT_UNKNOWN;
+    Solver solver = solver_new(region->arena, region->pool, region->count, region->budget);
+    solver_run(&solver, &problem);
+    for (size_t k = 0; k < solver.root_count + solver.family_count; k++) {
+        const Root *root = k < solver.root_count ? &solver.roots[k]
+                                                 : &solver.families[k - solver.root_count].example;
+        if (is_centre(region, root))
+            continue;
+        *flat = ARENA_NEW(region->arena, const Expr *, region->count);
+        for (size_t i = 0; i < region->count; i++)
+            (*flat)[i] =
+                root->exact[i] ? root->exact[i] : expr_double(region->pool, root->nearest[i]);
+        return STRICT_NO;
+    }
+    if (solver.family_count && trial->claim->value_count == region->count)
+        return STRICT_NO;
+    return solver.gap_count || solver.family_count ? STRICT_UNKNOWN : STRICT_YES;
+}
+
+Strictness judge_strictness(const Trial *trial, const Expr *change, Point *flat) {
+    const Region region = region_sharing_time(trial->region, TIME_SHARE);
+    const Region first = region_sharing_time(region, 0.2);
+    const Expr *fall = expr_neg(region.pool, change);
+    if ((*flat = find_zero(&first, fall, trial->function, false)))
+        return STRICT_NO;
+    const Region second = region_sharing_time(region, 0.6);
+    if (prove_definite(&second, fall))
+        return STRICT_YES;
+    const Region third = region_sharing_time(region, 0.3);
+    if ((*flat = find_zero(&third, fall, trial->function, false)))
+        return STRICT_NO;
+    return solve_zeros(trial, &region, fall, flat);
+}

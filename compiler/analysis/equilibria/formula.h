@@ -1,0 +1,27 @@
+// Formulas in the parameters, put as a person would put them.
+#ifndef COMPILER_ANALYSIS_EQUILIBRIA_FORMULA_H
+#define COMPILER_ANALYSIS_EQUILIBRIA_FORMULA_H
+
+#include "compiler/algebra/poly/collect.h"
+
+typedef struct {
+    Arena *arena;
+    ExprPool *pool;
+    ExprList positive; // the parameters and states that are taken to be so
+    PpmBudget budget;
+    const double *params; // their present values, which guide how formulas are written
+} Assumptions;
+
+// An equal expression, factored and with no square root below the line, unless that is longer.
+const Expr *tidy_formula(const Assumptions *assumptions, const Expr *e);
+// An expression that is 0 where `e` is, written by powers of its unknown.
+const Expr *tidy_equation(const Assumptions *assumptions, const Expr *e);
+
+// `e` in a ring of its own, whose arena the caller frees, with no square root below the line.
+Fraction formula_fraction(const Assumptions *assumptions, const Expr *e);
+// A variable in which p is linear and that is the square root of more than an atom; or the count.
+size_t square_root_in(const Poly *p);
+// a - b*s, for p = a + b*s.
+Fraction conjugate(const Poly *p, size_t root);
+
+#endif

@@ -1,0 +1,241 @@
+// Solves the equations again with the parameters as symbols, and matches each form to the points
+// that it gives at their present values.
+#include "compiler/analysis/equilibria/symbolic.h"
+
+#include "compiler/analysis/equilibria/hurwitz.h"
+#include "compiler/analysis/equilibria/linearise.h"
+#include "compiler/model/jacobian.h"
+#include "compiler/prove/roots/forms.h"
+
+enum { LARGEST_JUDGED = 40 };
+
+typedef struct {
+    Arena *arena, *scratch;
+    const Model *model;
+    ExprList free;
+    arb_ptr values; // of the free parameters
+    Dynamics dynamics;
+    ExprList delayed;
+    Assumptions assumptions;
+} Work;
+
+static void choose_symbols(Work *work, bool zeros_too, Equilibria *result) {
+    const Model *model = work->model;
+    const ExprPoint start = model_start(model);
+    // Where states may be negative, so as a rule may parameters.
+    bool populations = true;
+    for (size_t i = 0; i < model->state_count; i++)
+        populations &= model->states[i].lower && expr_evaluate(model->states[i].lower, &start) >= 0;
+    for (size_t i = 0; i < model->state_count; i++)
+        result->piecewise |= (model->states[i].rate->uses & USES_SWITCH) != 0;
+    work->free = result->assumed_positive = (ExprList){0};
+    ExprList *positive = &result->assumed_positive, *held = &result->held_at_zero;
+    for (size_t i = 0; i < model->param_count; i++) {
+        const ModelParam *param = &model->params[i];
+        const Expr *symbol = expr_leaf(model->pool, EXPR_PARAM, i);
+        if (param->definition->uses & USES_PARAM)
+            continue;
+        if (!zeros_too && start.params[i] == 0) {
+            ARENA_PUSH(work->arena, held->items, held->count, symbol);
+            continue;
+        }
+        ARENA_PUSH(work->scratch, work->free.items, work->free.count, symbol);
+        if (populations && start.params[i] > 0 &&
+            !(param->low && expr_evaluate(param->low, &start) < 0))
+            ARENA_PUSH(work->arena, positive->items, positive->count, symbol);
+    }
+    work->dynamics = dynamics_new(work->scratch, model, work->free, work->assumptions.budget);
+}
+
+static void give_parameters(const Work *work, BallPoint *point) {
+    for (size_t i = 0; i < work->free.count; i++)
+        ball_give(point, work->free.items[i], work->values + i);
+}
+
+static void find_parameter_values(Work *work) {
+    BallPoint point = ball_point(work->scratch, 4L * FIRST_PRECISION);
+    work->values = balls_new(work->scratch, work->free.count);
+    for (size_t i = 0; i < work->free.count; i++)
+        arb_set(work->values + i,
+                ball_evaluate(&point, work->model->params[work->free.items[i]->index].definition));
+}
+
+static bool may_be_zero(arb_srcptr x) {
+    return arb_is_finite(x) && arb_contains_zero(x);
+}
+
+static bool gives_point(const Problem *form, Site *site) {
+    for (size_t i = 0; i < site->dynamics->problem.unknowns.count; i++) {
+        arb_srcptr value = ball_evaluate(&site->point, form->values.items[i]);
+        if (!arb_is_finite(value) || !arb_overlaps(value, site->root->values + i))
+            return false;
+    }
+    for (size_t i = 0; i < form->equations.count; i++)
+        if (!may_be_zero(ball_evaluate(&site->point, form->equations.items[i])))
+            return false;
+    return true;
+}
+
+// `point` is the form's present place, by which piecewise rates are resolved; or NULL.
+static Conditions stable_if(const Work *work, const Problem *form, BallPoint *point) {
+    const Dynamics *dynamics = &work->dynamics;
+    ExprPool *pool = dynamics->pool;
+    const size_t n = dynamics->states.count, area = n * n;
+    if (n == 0 || n > LARGEST_JUDGED)
+        return (Conditions){0};
+    const Expr **rates = ARENA_NEW(work->scratch, const Expr *, n);
+    for (size_t i = 0; i < n; i++) {
+        rates[i] = dynamics->rates.items[i];
+        if (rates[i]->uses & USES_SWITCH &&
+            !(point && (rates[i] = smooth_piece(point, pool, rates[i]))))
+            return (Conditions){0};
+    }
+    const Jacobian jacobian = jacobian_of(pool, rates, n);
+    const Expr **entries = ARENA_NEW(work->scratch, const Expr *, 2 * area);
+    for (size_t at = 0; at < 2 * area; at++)
+        entries[at] = expr_integer(pool, 0);
+    for (size_t m = 0; m < jacobian.matrix_count; m++) {
+        for (size_t k = 0; k < jacobian.matrices[m].count; k++) {
+            const JacobianEntry entry = jacobian.matrices[m].entries[k];
+            const size_t column = expr_list_find(dynamics->states, form->keys.items[entry.column]);
+            const Expr *value = expr_at_form(form, expr_undelayed(pool, entry.value));
+            const Expr **slot = &entries[(m ? area : 0) + entry.row * n + column];
+            value = tidy_formula(&work->assumptions, value);
+            if (value->kind == EXPR_UNDEFINED || (m > 1 && !expr_is(value, 0)))
+                return (Conditions){0};
+            *slot = m > 1 ? *slot : value;
+        }
+    }
+    const Expr *lag = jacobian.matrix_count > 1 ? jacobian.matrices[1].lag : NULL;
+    if (lag && lag->uses & USES_TIME)
+        return (Conditions){0};
+    const SymbolicLinearisation linear = {n, dynamics->is_map, entries, entries + area,
+                                          lag ? expr_at_form(form, lag) : NULL};
+    // States that only equations define are positive where the point exists.
+    Assumptions assumptions = work->assumptions;
+    for (size_t i = 0; i < work->model->state_count; i++)
+        if (problem_requires(&dynamics->problem, form->keys.items[i], NEED_NONNEGATIVE))
+            assumptions.positive =
+                expr_list_with(work->scratch, assumptions.positive, form->keys.items[i]);
+    return stability_conditions(&assumptions, &linear);
+}
+
+// All but the conditions for stability. NULL if the form is not present and never can be.
+static ClosedForm *close_form(const Work *work, const Problem *form, bool is_present) {
+    const size_t n = work->model->state_count;
+    ExprList needs = {0};
+    for (size_t i = 0; i < form->constraint_count; i++) {
+        const Expr *value = tidy_formula(&work->assumptions, form->constraints[i].value);
+        if (form->constraints[i].need != NEED_NONZERO && !expr_is(value, 0))
+            ARENA_PUSH(work->scratch, needs.items, needs.count, value);
+    }
+    bool never = false;
+    ClosedForm closed = {.exists_if = conditions_of(&work->assumptions, needs, &never)};
+    if (never && !is_present)
+        return NULL;
+    closed.formula = ARENA_NEW(work->arena, const Expr *, n);
+    for (size_t i = 0; i < n; i++)
+        if (form->values.items[i] != form->keys.items[i])
+            closed.formula[i] = tidy_formula(&work->assumptions, form->values.items[i]);
+    for (size_t i = 0; i < form->equations.count; i++)
+        ARENA_PUSH(work->arena, closed.equations.items, closed.equations.count,
+                   tidy_equation(&work->assumptions, form->equations.items[i]));
+
+    return arena_copy(work->arena, &closed, 1, sizeof closed);
+}
+
+// A closed form whose conditions hold now gives a point of a family, which is not listed.
+static bool exists_now(const Work *work, const ClosedForm *form) {
+    const ExprPoint start = model_start(work->model);
+    bool exists = form->equations.count == 0;
+    for (size_t i = 0; i < form->exists_if.count && exists; i++)
+        exists = expr_evaluate(form->exists_if.items[i], &start) == 1;
+    return exists;
+}
+
+typedef struct {
+    ClosedForm *closed; // NULL if it is not to be shown
+    const Root *root;   // the first point that it is shown for, or NULL
+    bool is_present, has_jacobian;
+} Match;
+
+static void open_site(const Work *work, const Root *root, Site *site) {
+    site_open(site, arena_new(), &work->dynamics, root, work->delayed, work->assumptions.budget);
+    give_parameters(work, &site->point);
+}
+
+// The most explicit of the forms that give the point, or their count if none does.
+static size_t form_of(const Work *work, const Solver *solver, const Root *root, Match *matches) {
+    Site site;
+    open_site(work, root, &site);
+    size_t best = solver->form_count, fewest = SIZE_MAX;
+    for (size_t f = 0; f < solver->form_count; f++) {
+        if (!gives_point(&solver->forms[f], &site))
+            continue;
+        matches[f].is_present = true;
+        if (solver->forms[f].equations.count < fewest)
+            best = f, fewest = solver->forms[f].equations.count;
+    }
+    arena_free(site.arena);
+    return best;
+}
+
+static void add_stability(const Work *work, const Problem *form, Match match) {
+    Site site = {0};
+    if (match.root)
+        open_site(work, match.root, &site);
+    match.closed->stable_if = stable_if(work, form, match.root ? &site.point : NULL);
+    arena_free(site.arena);
+}
+
+// The conditions for stability cost most, so they wait until every point has its formula.
+static void match_forms(const Work *work, const Solver *solver, const Root *roots,
+                        Equilibria *result) {
+    const PpmBudget budget = work->assumptions.budget;
+    Match *matches = ARENA_NEW(work->scratch, Match, solver->form_count);
+    for (size_t k = 0; k < result->point_count && !ppm_budget_spent(budget); k++) {
+        Equilibrium *point = &result->points[k];
+        const size_t f = form_of(work, solver, &roots[k], matches);
+        if (f == solver->form_count)
+            continue;
+        if (!matches[f].closed)
+            matches[f] = (Match){close_form(work, &solver->forms[f], true), &roots[k], true,
+                                 point->has_kind || !point->note};
+        point->form = matches[f].closed;
+    }
+    for (size_t f = 0; f < solver->form_count && !ppm_budget_spent(budget); f++) {
+        ClosedForm *form =
+            matches[f].is_present ? NULL : close_form(work, &solver->forms[f], false);
+        if (!form || exists_now(work, form))
+            continue;
+        matches[f] = (Match){.closed = form, .has_jacobian = true};
+        ARENA_PUSH(work->arena, result->absent, result->absent_count, form);
+    }
+    for (size_t f = 0; f < solver->form_count && !ppm_budget_spent(budget); f++)
+        if (matches[f].has_jacobian)
+            add_stability(work, &solver->forms[f], matches[f]);
+}
+
+void find_closed_forms(Arena *arena, const Model *model, const Root *roots, PpmBudget budget,
+                       Equilibria *result) {
+    Work work = {
+        .arena = arena, .scratch = arena_new(), .model = model, .assumptions.budget = budget};
+    choose_symbols(&work, true, result);
+    if (work.dynamics.totals.count != result->totals.count)
+        choose_symbols(&work, false, result);
+    find_parameter_values(&work);
+    work.delayed = dynamics_delayed(&work.dynamics);
+    Problem *problem = &work.dynamics.problem;
+    problem->positive = result->assumed_positive;
+    work.assumptions =
+        (Assumptions){arena, model->pool, problem->positive, budget, model_start(model).params};
+
+    Solver solver =
+        solver_new(work.scratch, model->pool, model->state_count, ppm_budget_share(budget, 0.6));
+    solver.generic = true;
+    give_parameters(&work, &solver.constants);
+    solver_run(&solver, problem);
+    match_forms(&work, &solver, roots, result);
+    result->forms_cut_short = solver.gap_count || ppm_budget_spent(budget);
+    arena_free(work.scratch);
+}

@@ -1,0 +1,65 @@
+// Chained buckets, so that entries stay where they are as the table grows.
+#include "compiler/base/hash_table.h"
+
+#include <stdint.h>
+#include <string.h>
+
+typedef struct TableEntry {
+    struct TableEntry *next;
+    void *value;
+    uint32_t hash, length;
+    unsigned char key[];
+} TableEntry;
+
+// FNV-1a, with the high bits folded in.
+static uint32_t hash_bytes(const unsigned char *bytes, size_t length) {
+    uint64_t hash = 0xcbf29ce484222325U;
+    for (size_t i = 0; i < length; i++)
+        hash = (hash ^ bytes[i]) * 0x100000001b3U;
+    return (uint32_t)(hash ^ (hash >> 32));
+}
+
+static TableEntry *find(const Table *table, const void *key, size_t length, uint32_t hash) {
+    TableEntry *entry = table->room ? table->buckets[hash & (table->room - 1)] : NULL;
+    while (entry &&
+           (entry->hash != hash || entry->length != length || memcmp(entry->key, key, length) != 0))
+        entry = entry->next;
+    return entry;
+}
+
+static void link_entry(Table *table, TableEntry *entry) {
+    TableEntry **bucket = &table->buckets[entry->hash & (table->room - 1)];
+    entry->next = *bucket;
+    *bucket = entry;
+}
+
+static void grow(Table *table) {
+    const Table old = *table;
+    table->room = old.room ? 4 * old.room : 16;
+    table->buckets = ARENA_NEW(table->arena, TableEntry *, table->room);
+    for (size_t i = 0; i < old.room; i++)
+        for (TableEntry *entry = old.buckets[i], *next; entry; entry = next) {
+            next = entry->next;
+            link_entry(table, entry);
+        }
+}
+
+void *table_get(const Table *table, const void *key, size_t length) {
+    const TableEntry *entry = find(table, key, length, hash_bytes(key, length));
+    return entry ? entry->value : NULL;
+}
+
+void **table_slot(Table *table, const void *key, size_t length) {
+    const uint32_t hash = hash_bytes(key, length);
+    TableEntry *entry = find(table, key, length, hash);
+    if (entry)
+        return &entry->value;
+    if (table->count++ == table->room)
+        grow(table);
+    entry = arena_alloc(table->arena, 1, sizeof(TableEntry) + length);
+    entry->hash = hash;
+    entry->length = (uint32_t)length;
+    memcpy(entry->key, key, length);
+    link_entry(table, entry);
+    return &entry->value;
+}

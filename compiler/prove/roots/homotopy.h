@@ -1,0 +1,30 @@
+// Guesses at the complex roots of a square polynomial system. Nothing here is rigorous.
+#ifndef COMPILER_PROVE_ROOTS_HOMOTOPY_H
+#define COMPILER_PROVE_ROOTS_HOMOTOPY_H
+
+#include "compiler/algebra/poly/flint.h"
+#include "runtime/stability/dense.h"
+
+enum { HOMOTOPY_UNKNOWNS = 10 }; // at most
+
+typedef struct {
+    size_t equation;
+    double coefficient; // scaled so that the equation's largest is 1
+    arb_srcptr precise; // not scaled
+    slong *powers;
+} Monomial;
+
+typedef struct {
+    size_t n;
+    Monomial *terms;
+    size_t term_count;
+    slong degrees[HOMOTOPY_UNKNOWNS];
+    PpmComplex twist; // of modulus 1
+    double tolerance; // of a predicted step
+} Homotopy;
+
+// The paths are numbered from 0, and are as many as the product of the degrees. Returns false if
+// this one is lost or diverges.
+bool homotopy_follow(const Homotopy *h, size_t path, PpmComplex *x);
+
+#endif

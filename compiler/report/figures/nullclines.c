@@ -1,0 +1,135 @@
+// Nullclines by marching squares, with each crossing found by bisection. Points are given as shares
+// of the view, so the grid is even on a log scale too.
+#include "compiler/report/figures/nullclines.h"
+
+#include <math.h>
+
+enum { CELLS = 150, BISECTIONS = 30, ARROWS_ACROSS = 17, ARROWS_UP = 13 };
+
+// The grid stays this far inside the domain, where a population's own factor is not yet 0.
+static const double INSET = 1e-9;
+// Arrows, as a share of the panel's height, and the panel's usual width for that height.
+static const double ARROW_LENGTH = 0.04, ASPECT = 1.35;
+
+typedef struct {
+    double share[2];
+} Spot;
+
+static PpmVertex vertex_at(const PlaneField *field, Spot spot) {
+    return (PpmVertex){ppm_view_value(field->views[0], spot.share[0]),
+                       ppm_view_value(field->views[1], spot.share[1]), 0};
+}
+
+static double change_at(const PlaneField *field, size_t which, PpmVertex at) {
+    double changes[2];
+    field->change((const double[]){at.x, at.y}, changes);
+    return changes[which];
+}
+
+// The point that is that far across the part of the view that lies in the domain.
+static Spot in_domain(const PlaneField *field, double across, double up) {
+    Spot spot = {{across, up}};
+    for (size_t a = 0; a < 2; a++) {
+        const PpmView view = field->views[a];
+        const double low = ppm_view_share(view, fmax(field->lower[a], view.low)) + INSET;
+        const double high = ppm_view_share(view, fmin(field->upper[a], view.high)) - INSET;
+        spot.share[a] = low + spot.share[a] * (high - low);
+    }
+    return spot;
+}
+
+typedef struct {
+    Spot spot;
+    double value;
+} Node;
+
+static Node node_at(const PlaneField *field, size_t which, Spot spot) {
+    return (Node){spot, change_at(field, which, vertex_at(field, spot))};
+}
+
+// A change of sign across a pole is no zero: the values there grow as the ends close in.
+static bool find_crossing(const PlaneField *field, size_t which, Node a, Node b, Spot *crossing) {
+    if (isnan(a.value) || isnan(b.value) || (a.value > 0) == (b.value > 0))
+        return false;
+    const double at_first = fabs(a.value) + fabs(b.value);
+    for (int k = 0; k < BISECTIONS; k++) {
+        const Spot middle = {
+            {(a.spot.share[0] + b.spot.share[0]) / 2, (a.spot.share[1] + b.spot.share[1]) / 2}};
+        const Node node = node_at(field, which, middle);
+        *((node.value > 0) == (a.value > 0) ? &a : &b) = node;
+    }
+    *crossing = a.spot;
+    return fabs(a.value) + fabs(b.value) <= 2 * at_first;
+}
+
+static void add_piece(PpmFigure *figure, PpmLayer *layer, PpmVertex from, PpmVertex to) {
+    ppm_layer_add(figure, layer, from);
+    ppm_layer_add(figure, layer, to);
+    ppm_layer_break(figure, layer);
+}
+
+// A bound of the domain on which the rate vanishes, as it does where a population is absent.
+static void add_edge(const PlaneField *field, size_t which, size_t axis, double bound,
+                     PpmFigure *figure, PpmLayer *layer) {
+    if (bound < field->views[axis].low || bound > field->views[axis].high)
+        return;
+    PpmVertex ends[2];
+    for (int k = 0; k <= CELLS; k++) {
+        PpmVertex at = vertex_at(field, in_domain(field, (double)k / CELLS, (double)k / CELLS));
+        *(axis ? &at.y : &at.x) = bound;
+        if (change_at(field, which, at) != 0)
+            return;
+        ends[k > 0] = at;
+    }
+    add_piece(figure, layer, ends[0], ends[1]);
+}
+
+void field_nullcline(const PlaneField *field, size_t which, PpmFigure *figure, PpmLayer *layer) {
+    Node rows[2][CELLS + 1];
+    for (int j = 0; j <= CELLS; j++) {
+        Node *row = rows[j % 2];
+        const Node *below = rows[(j + 1) % 2];
+        for (int i = 0; i <= CELLS; i++)
+            row[i] = node_at(field, which, in_domain(field, (double)i / CELLS, (double)j / CELLS));
+        for (int i = 0; j > 0 && i < CELLS; i++) {
+            const Node corners[] = {below[i], below[i + 1], row[i + 1], row[i], below[i]};
+            Spot crossings[4];
+            size_t count = 0;
+            for (size_t side = 0; side < 4; side++)
+                count += find_crossing(field, which, corners[side], corners[side + 1],
+                                       &crossings[count]);
+            for (size_t k = 0; k < count / 2; k++)
+                add_piece(figure, layer, vertex_at(field, crossings[k]),
+                          vertex_at(field, crossings[k + count / 2]));
+        }
+    }
+    for (size_t axis = 0; axis < 2; axis++) {
+        add_edge(field, which, axis, field->lower[axis], figure, layer);
+        add_edge(field, which, axis, field->upper[axis], figure, layer);
+    }
+}
+
+void field_arrows(const PlaneField *field, PpmFigure *figure, PpmLayer *layer) {
+    for (int k = 0; k < ARROWS_ACROSS * ARROWS_UP; k++) {
+        const int column = k % ARROWS_ACROSS, row = k / ARROWS_ACROSS;
+        const Spot middle =
+            in_domain(field, (column + 0.5) / ARROWS_ACROSS, (row + 0.5) / ARROWS_UP);
+        const PpmVertex at = vertex_at(field, middle);
+        double pace[2];
+        for (size_t a = 0; a < 2; a++) {
+            const PpmView view = field->views[a];
+            const double span = view.log ? (a ? at.y : at.x) * (log(view.high) - log(view.low))
+                                         : view.high - view.low;
+            pace[a] = change_at(field, a, at) / span;
+        }
+        const double speed = hypot(ASPECT * pace[0], pace[1]);
+        if (!(speed > 0 && isfinite(speed)))
+            continue;
+        for (int end = -1; end <= 1; end += 2) {
+            const double reach = end * ARROW_LENGTH / 2;
+            ppm_layer_add(figure, layer,
+                          vertex_at(field, (Spot){{middle.share[0] + reach * (pace[0] / speed),
+                                                   middle.share[1] + reach * (pace[1] / speed)}}));
+        }
+    }
+}

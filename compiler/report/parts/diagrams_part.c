@@ -1,0 +1,206 @@
+// The parts that follow equilibria through a parameter: bifurcations, the critical delay, the
+// yield.
+#include "compiler/report/figures/figures.h"
+#include "compiler/report/part.h"
+#include "compiler/report/results/diagram_tables.h"
+#include "compiler/report/results/diagram_words.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_COLUMNS = 6, MOST_ROWS = 30 };
+enum { ORBIT_RUNS = 840, EXPONENT_RUNS = 400, MAP_STEPS = 1000, DELAY_RUNS = 41 };
+enum { PERIODS_SHOWN = 24, PERIODS_SETTLED = 60 };
+
+// The runs either side of a critical delay are this far from it, relative.
+static const double BESIDE = 0.12;
+
+static const char *vary_flag(const Part *part) {
+    return arena_format(part->arena, "--vary %s", shell_word(part->arena, part_range(part)));
+}
+
+static const char *name_html(const Part *part) {
+    return html_name(part->arena, part->model->params[part->axis.param].name);
+}
+
+static void add_points(Part *part, const Bifurcation *bifurcation) {
+    Arena *arena = part->arena;
+    const Model *model = part->model;
+    const PpmDiagram *diagram = &bifurcation->diagram;
+    const size_t columns = model->state_count <= MOST_COLUMNS ? model->state_count : 0;
+    if (!diagram->point_count)
+        return;
+    part_add(part, "<div class=\"wide\"><table>\n<tr><th>Point</th><th>%s</th>", name_html(part));
+    for (size_t i = 0; i < columns; i++)
+        part_add(part, "<th>%s</th>", html_name(arena, model->states[i].name));
+    part_add(part, "<th></th></tr>\n");
+    for (size_t k = 0; k < diagram->point_count && k < MOST_ROWS; k++) {
+        const PpmSample *at = &diagram->points[k].at;
+        part_add(part, "<tr><td class=\"value\">%s</td><td class=\"value\">%s</td>",
+                 figure_point_name(at->type), axis_value(arena, bifurcation, 0, at->params[0]));
+        for (size_t i = 0; i < columns; i++)
+            if (at->low && at->low[i] < at->high[i])
+                part_add(part, "<td class=\"value\">%.4g to %.4g</td>", at->low[i], at->high[i]);
+            else
+                part_add(part, "<td class=\"value\">%.7g</td>", at->state[i] + 0.0);
+        part_add(part, "<td class=\"value\">%s</td></tr>\n",
+                 bifurcation_point_remark(arena, &diagram->points[k]));
+    }
+    part_add(part, "</table></div>\n");
+    if (diagram->point_count > MOST_ROWS)
+        part_note(part, arena_format(arena, "And %zu more.", diagram->point_count - MOST_ROWS));
+}
+
+static void add_notes(Part *part, const Bifurcation *bifurcation) {
+    for (size_t i = 0; i < bifurcation->notes.count; i++)
+        part_note(part, bifurcation->notes.items[i]);
+    if (!bifurcation->finished)
+        part_finding(part, "The diagram may be incomplete.");
+}
+
+static PpmStatus find(Part *part, bool cycles, Bifurcation *bifurcation) {
+    const BifurcationOptions options = {.axes = {part->axis}, .axis_count = 1, .cycles = cycles};
+    return bifurcation_find(part->arena, part->model, &options,
+                            ppm_budget(part->options->context, BIFURCATION_DEFAULT_SECONDS),
+                            bifurcation, &part->error);
+}
+
+static PpmStatus add_diagram(Part *part, const Bifurcation *bifurcation) {
+    const bool cycles = bifurcation->options.cycles;
+    part_sentences(part, bifurcation_sentences(part->arena, bifurcation));
+    add_points(part, bifurcation);
+    add_notes(part, bifurcation);
+    if (!bifurcation->diagram.branch_count) {
+        part_command(part, "bifurcation", vary_flag(part));
+        return PPM_OK;
+    }
+    PpmFigure figure = ppm_figure(NULL);
+    const PpmStatus status =
+        figure_bifurcation(part->arena, bifurcation, (FigureOptions){0}, &figure, &part->error);
+    part_figure(part, &figure,
+                arena_format(part->arena, "Equilibria%s against %s.",
+                             cycles ? ", and the extremes of cycles," : "", name_html(part)),
+                "bifurcation",
+                arena_format(part->arena, "%s%s", vary_flag(part), cycles ? " --cycles" : ""));
+    return status;
+}
+
+// The first such point, or NULL.
+static const PpmSpecialPoint *hopf_point(const Bifurcation *bifurcation, bool changing_stability) {
+    const PpmDiagram *diagram = &bifurcation->diagram;
+    for (size_t k = 0; k < diagram->point_count; k++)
+        if (diagram->points[k].at.type == PPM_HOPF &&
+            (diagram->points[k].changes_stability || !changing_stability))
+            return &diagram->points[k];
+    return NULL;
+}
+
+static double run_length(const Part *part) {
+    const ExprPoint start = model_start(part->model);
+    return expr_evaluate(part->model->until, &start);
+}
+
+// What a map does where no fixed point is stable is seen only by running it.
+static PpmStatus add_orbits(Part *part) {
+    if (part_sweep(part, "orbit", ORBIT_RUNS, MAP_STEPS,
+                   "The values that the map visits in the long run."))
+        return part->error.status;
+    if (part->model->delay_count)
+        return PPM_OK;
+    return part_sweep(part, "lyapunov", EXPONENT_RUNS, 2 * MAP_STEPS,
+                      "The largest Lyapunov exponent. Where it is above 0, nearby orbits part.");
+}
+
+// Until a result replaces it, the part holds its command, for the reader whom it may fail.
+static void show_command_meanwhile(Part *part, const char *command) {
+    part_command(part, command, vary_flag(part));
+    part_publish(part);
+}
+
+static void start_again(Part *part) {
+    part->body = part->findings = (Text){.arena = part->arena};
+    part->in_figures = false;
+}
+
+// The diagram is published before cycles are followed, which can take far longer.
+PpmStatus write_bifurcation(Part *part) {
+    Bifurcation bifurcation;
+    show_command_meanwhile(part, "bifurcation");
+    if (find(part, false, &bifurcation))
+        return part->error.status;
+    start_again(part);
+    if (add_diagram(part, &bifurcation))
+        return part->error.status;
+    if (part->model->is_map)
+        return add_orbits(part);
+    if (part->model->delay_count || !hopf_point(&bifurcation, false))
+        return PPM_OK;
+    if (find(part, true, &bifurcation))
+        return part->error.status;
+    start_again(part);
+    return add_diagram(part, &bifurcation);
+}
+
+static double rounded(Arena *arena, double value, int digits) {
+    return strtod(arena_format(arena, "%.*g", digits, value), NULL);
+}
+
+static PpmStatus add_run_beside(Part *part, const PpmSample *hopf, bool above) {
+    Arena *arena = part->arena;
+    const Model *model = part->model;
+    const double delay = rounded(arena, hopf->params[0] * (above ? 1 + BESIDE : 1 - BESIDE), 2);
+    const double until = rounded(arena, PERIODS_SHOWN * hopf->period, 1);
+    const char *setting = arena_format(arena, "%s=%g", model->params[part->axis.param].name, delay);
+    return part_run(
+        part,
+        model_with(model, expr_leaf(model->pool, EXPR_PARAM, part->axis.param),
+                   expr_double(model->pool, delay)),
+        arena_format(arena, "--set %s", shell_word(arena, setting)),
+        (const char *[]){"--until", arena_format(arena, "%g", fmax(until, run_length(part))), NULL},
+        arena_format(arena, "%s the critical delay, at %s = %g.", above ? "Above" : "Below",
+                     name_html(part), delay),
+        NULL);
+}
+
+PpmStatus write_delay(Part *part) {
+    Arena *arena = part->arena;
+    Bifurcation bifurcation;
+    show_command_meanwhile(part, "bifurcation");
+    if (find(part, false, &bifurcation))
+        return part->error.status;
+    start_again(part);
+    const PpmSpecialPoint *critical = hopf_point(&bifurcation, true);
+    if (!critical)
+        part_finding(part, arena_format(arena, "None was found from %g to %g.", part->axis.low,
+                                        part->axis.high));
+    if (add_diagram(part, &bifurcation) || !critical)
+        return part->error.status;
+    const double settled = rounded(arena, PERIODS_SETTLED * critical->at.period, 1);
+    if (part_sweep(part, "range", DELAY_RUNS, settled,
+                   "The size of the oscillations, from runs. Near the critical delay they are slow "
+                   "to settle.") ||
+        add_run_beside(part, &critical->at, false))
+        return part->error.status;
+    return add_run_beside(part, &critical->at, true);
+}
+
+PpmStatus write_yield(Part *part) {
+    Harvest harvest;
+    show_command_meanwhile(part, "harvest");
+    if (harvest_find(part->arena, part->model, part->axis,
+                     ppm_budget(part->options->context, BIFURCATION_DEFAULT_SECONDS), &harvest,
+                     &part->error))
+        return part->error.status;
+    start_again(part);
+    part_sentences(part, harvest_sentences(part->arena, &harvest));
+    add_notes(part, &harvest.bifurcation);
+    PpmFigure figure = ppm_figure(NULL);
+    const PpmStatus status =
+        figure_harvest(part->arena, &harvest, (FigureOptions){0}, &figure, &part->error);
+    part_figure(part, &figure,
+                arena_format(part->arena,
+                             "The yield and the populations at equilibrium, against %s.",
+                             name_html(part)),
+                "harvest", vary_flag(part));
+    return status;
+}

@@ -1,0 +1,58 @@
+#!/bin/sh
+# Installs or uninstalls under $DESTDIR$PREFIX. Both go by the one list below.
+# usage: files.sh install|uninstall BUILD VERSION, from the top of the repository
+set -eu
+
+action=$1 build=$2 version=$3
+case $PREFIX in
+"~/"*) PREFIX=$HOME/${PREFIX#??} ;;
+/*) ;;
+*) PREFIX=$PWD/$PREFIX ;;
+esac
+root=${DESTDIR:-}$PREFIX
+here=packaging
+
+# put MODE FILE PLACE
+put() {
+    if [ "$action" = install ]; then install -D -m "$1" "$2" "$root/$3"; else rm -f "$root/$3"; fi
+}
+
+# put_all FOLDER FILE...
+put_all() {
+    folder=$1
+    shift
+    for file in "$@"; do
+        [ ! -f "$file" ] || put 644 "$file" "$folder/${file##*/}"
+    done
+}
+
+made=$(mktemp -d)
+trap 'rm -rf "$made"' EXIT
+if [ "$action" = install ]; then
+    printf 'prefix=%s\n' "$PREFIX" | sed "s/[ '\"#\\\\]/\\\\&/g" >"$made/ppm.pc"
+    sed "s/@VERSION@/$version/" $here/ppm.pc.in >>"$made/ppm.pc"
+    $here/manual.sh "$build/ppm" "$version" >"$made/ppm.1"
+fi
+
+put 755 "$build/ppm" bin/ppm
+put 755 "$build/ppm-analysis" libexec/ppm/ppm-analysis
+put 644 "$build/libppm.a" lib/libppm.a
+put 644 "$made/ppm.pc" lib/pkgconfig/ppm.pc
+put 644 "$made/ppm.1" share/man/man1/ppm.1
+put 644 $here/ppm.bash share/bash-completion/completions/ppm
+put_all include/ppm runtime/include/*.h
+put_all share/ppm/models models/*.ppm
+put_all share/ppm/examples examples/*
+put_all share/ppm/vim/syntax $here/editors/vim/syntax/*
+put_all share/ppm/vim/ftdetect $here/editors/vim/ftdetect/*
+put_all share/ppm/vscode $here/editors/vscode/*
+put_all share/doc/ppm README.md LICENSE
+put_all share/doc/ppm/doc doc/*
+
+if [ "$action" = install ]; then
+    echo "Installed $root/bin/ppm"
+    exit
+fi
+for folder in libexec/ppm include/ppm share/ppm share/doc/ppm; do
+    [ ! -d "$root/$folder" ] || find "$root/$folder" -depth -type d -empty -delete
+done

@@ -1,0 +1,38 @@
+// The characteristic matrix Δ(λ) = λ − Σ A[k]·exp(−λ·lags[k]) and the roots of its determinant.
+// The tests here are made entry by entry, so the units of states and of time do not matter.
+#ifndef RUNTIME_STABILITY_CHARACTERISTIC_H
+#define RUNTIME_STABILITY_CHARACTERISTIC_H
+
+#include "runtime/stability/dense.h"
+#include "runtime/stability/spectrum.h"
+
+typedef struct {
+    size_t n, terms;
+    double *matrices, *errors; // `terms` of each, n × n
+    double *lags;              // the first is 0, the others are positive
+    PpmComplex *scratch;       // 2·n·n
+} PpmCharacteristic;
+
+typedef struct {
+    PpmEigenvalue *values;
+    size_t count, capacity;
+    bool failed; // memory ran out
+} PpmRoots;
+
+void ppm_roots_add(PpmRoots *roots, PpmComplex value, double error);
+
+// Moves roots[0..moving) onto roots of det Δ by Newton's method, each repelled by all the others
+// of roots[0..count) so that no two settle on one simple root (Aberth, 1973). `errors` gets an
+// estimate for each that moved, or infinity where it did not converge.
+void ppm_refine_roots(const PpmCharacteristic *delta, PpmComplex *roots, size_t moving,
+                      size_t count, double *errors);
+
+// How far the errors in the entries can move a root, simple or not.
+double ppm_root_error(const PpmCharacteristic *delta, PpmComplex root);
+
+// Adds every root that is not stable and at least the `wanted` rightmost, when there are delays.
+// `most_unstable` is as in spectrum.h. Returns the real part above which none is missing.
+double ppm_delay_roots(const PpmCharacteristic *delta, size_t wanted, size_t most_unstable,
+                       PpmRoots *roots);
+
+#endif

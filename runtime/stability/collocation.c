@@ -1,0 +1,190 @@
+// Newton's equations for a collocated orbit, solved one interval at a time.
+//
+// An interval's block has the rows: n carried over, which tie its first point to the orbit's first;
+// its own collocation equations; and the two dense ones, for the phase and the normal. Its columns
+// are its own points, which are eliminated; the next interval's first point; the orbit's first
+// point; the parameter and the period; and the two right sides.
+#include "runtime/stability/collocation.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    size_t own;                // columns that are eliminated
+    size_t first, extra, side; // where the other groups of columns start
+    size_t columns, rows;
+} Layout;
+
+static Layout layout_of(size_t n) {
+    const size_t own = PPM_DEGREE * n;
+    return (Layout){own, own + n, own + 2 * n, own + 2 * n + 2, own + 2 * n + 4, own + n + 2};
+}
+
+static double *block_of(const PpmOrbit *orbit, const Layout *at, size_t interval) {
+    return orbit->blocks + interval * at->rows * at->columns;
+}
+
+// Gaussian elimination of the first `count` columns, with pivots from the first `candidates` rows.
+// Returns the sign of the product of pivots and exchanges, or 0.
+static int eliminate(double *matrix, size_t rows, size_t columns, size_t count, size_t candidates) {
+    int sign = 1;
+    for (size_t k = 0; k < count; k++) {
+        double *pivot = matrix + k * columns, *best = pivot;
+        for (size_t i = k + 1; i < candidates; i++)
+            if (fabs(matrix[i * columns + k]) > fabs(best[k]))
+                best = matrix + i * columns;
+        if (!(fabs(best[k]) > 0))
+            return 0;
+        if ((best != pivot) != (best[k] < 0))
+            sign = -sign;
+        for (size_t j = k; best != pivot && j < columns; j++) {
+            const double entry = pivot[j];
+            pivot[j] = best[j];
+            best[j] = entry;
+        }
+        for (double *row = pivot + columns; row < matrix + rows * columns; row += columns) {
+            const double factor = row[k] / pivot[k];
+            for (size_t j = k + 1; factor != 0 && j < columns; j++)
+                row[j] -= factor * pivot[j];
+        }
+    }
+    return sign;
+}
+
+// Solves for x[0..count) from the eliminated rows, given x[count..known).
+static void substitute(const double *matrix, size_t columns, size_t count, size_t known,
+                       size_t side, double *x) {
+    for (size_t k = count; k-- > 0;) {
+        const double *row = matrix + k * columns;
+        double sum = row[side];
+        for (size_t j = k + 1; j < known; j++)
+            sum -= row[j] * x[j];
+        x[k] = sum / row[k];
+    }
+}
+
+// y′ − period·f(y) = 0 at Gauss point k. A pinned state has y = 0 instead.
+static bool collocate(PpmOrbit *orbit, const Layout *at, const PpmNewton *newton, size_t interval,
+                      size_t k) {
+    const size_t n = orbit->n;
+    const double span =
+        exp(newton->z[PPM_ORBIT_LOG_PERIOD]) * (orbit->mesh[interval + 1] - orbit->mesh[interval]);
+    ppm_orbit_go(orbit, newton->z, interval, orbit->gauss[k]);
+    if (!ppm_orbit_evaluate(orbit, false))
+        return false;
+    for (size_t i = 0; i < n; i++) {
+        double *row = block_of(orbit, at, interval) + (n + k * n + i) * at->columns;
+        const double *slopes = orbit->jacobian + i * (n + 1);
+        const double origin = ppm_orbit_point(orbit, newton->z, interval * PPM_DEGREE)[i];
+        if (orbit->field->pinned[i]) {
+            row[(k + 1) * n + i] = 1;
+            continue;
+        }
+        row[at->side] = span * orbit->rates[i];
+        for (size_t l = 0; l <= PPM_DEGREE; l++) {
+            for (size_t j = 0; j < n; j++)
+                row[l * n + j] = -span * slopes[j] * orbit->values[k][l];
+            row[l * n + i] += orbit->slopes[k][l];
+            const double value = ppm_orbit_point(orbit, newton->z, interval * PPM_DEGREE + l)[i];
+            row[at->side] -= orbit->slopes[k][l] * (value - origin) / orbit->units[i];
+        }
+        row[at->extra + PPM_ORBIT_PARAM] = -span * slopes[n] * newton->scale[PPM_ORBIT_PARAM];
+        row[at->extra + PPM_ORBIT_LOG_PERIOD] =
+            -span * orbit->rates[i] * newton->scale[PPM_ORBIT_LOG_PERIOD];
+    }
+    return true;
+}
+
+// The phase is fixed by making the change from the reference orbit orthogonal to its motion.
+static void add_dense_rows(const PpmOrbit *orbit, const Layout *at, const PpmNewton *newton,
+                           size_t interval) {
+    const size_t n = orbit->n, points = orbit->intervals * PPM_DEGREE;
+    double *phase = block_of(orbit, at, interval) + (at->rows - 2) * at->columns,
+           *normal = phase + at->columns;
+    for (size_t column = 0; column < at->own; column++) {
+        const size_t point = interval * PPM_DEGREE + column / n, i = column % n;
+        const size_t index = PPM_ORBIT_POINTS + point * n + i;
+        if (orbit->field->pinned[i])
+            continue;
+        const double motion = (ppm_orbit_point(orbit, orbit->reference, point + 1)[i] -
+                               ppm_orbit_point(orbit, orbit->reference, point + points - 1)[i]) /
+                              orbit->units[i];
+        phase[column] += motion;
+        phase[at->side] -= motion * (newton->z[index] - orbit->reference[index]) / orbit->units[i];
+        normal[column] += newton->normal[index] * orbit->units[i];
+    }
+}
+
+// Starts an interval's block with the n + 2 rows that are left of the one before.
+static void carry_over(const PpmOrbit *orbit, const Layout *at, const PpmNewton *newton,
+                       size_t interval) {
+    const size_t n = orbit->n;
+    double *block = block_of(orbit, at, interval);
+    memset(block, 0, at->rows * at->columns * sizeof *block);
+    for (size_t i = 0; i < n + 2; i++) {
+        double *row = block + (i < n ? i : at->own + i) * at->columns;
+        if (interval > 0) {
+            const double *left = block_of(orbit, at, interval - 1) + (at->own + i) * at->columns;
+            memcpy(row, left + at->own, n * sizeof *row);
+            memcpy(row + at->first, left + at->first, (n + 4) * sizeof *row);
+        } else if (i < n) {
+            row[i] = 1;
+            row[at->first + i] = -1;
+        } else if (i == n + 1) {
+            for (size_t j = 0; j < PPM_ORBIT_POINTS; j++)
+                row[at->extra + j] = newton->normal[j] * newton->scale[j];
+            row[at->side + 1] = 1;
+        }
+    }
+}
+
+// Closes the orbit: its last point is its first. This leaves n + 2 equations, in the last block.
+static int close_orbit(const PpmOrbit *orbit, const Layout *at) {
+    const size_t n = orbit->n;
+    double *closed = block_of(orbit, at, orbit->intervals);
+    for (size_t i = 0; i < n + 2; i++) {
+        const double *left =
+            block_of(orbit, at, orbit->intervals - 1) + (at->own + i) * at->columns;
+        for (size_t j = 0; j < n + 4; j++)
+            closed[i * (n + 4) + j] = left[at->first + j] + (j < n ? left[at->own + j] : 0);
+    }
+    return eliminate(closed, n + 2, n + 4, n + 2, n + 2);
+}
+
+static void solve_backwards(const PpmOrbit *orbit, const Layout *at, const double *scale,
+                            size_t side, double *result) {
+    const size_t n = orbit->n;
+    double *x = orbit->spare;
+    substitute(block_of(orbit, at, orbit->intervals), n + 4, n + 2, n + 2, n + 2 + side,
+               x + at->first);
+    memcpy(x, x + at->first, n * sizeof *x);
+    for (size_t j = 0; j < PPM_ORBIT_POINTS; j++)
+        result[j] = x[at->extra + j] * scale[j];
+    for (size_t interval = orbit->intervals; interval-- > 0;) {
+        memcpy(x + at->own, x, n * sizeof *x);
+        substitute(block_of(orbit, at, interval), at->columns, at->own, at->side, at->side + side,
+                   x);
+        for (size_t column = 0; column < at->own; column++)
+            result[PPM_ORBIT_POINTS + interval * at->own + column] =
+                x[column] * orbit->units[column % n];
+    }
+}
+
+bool ppm_orbit_solve(PpmOrbit *orbit, PpmNewton *newton) {
+    const Layout at = layout_of(orbit->n);
+    int sign = 1;
+    for (size_t interval = 0; interval < orbit->intervals && sign; interval++) {
+        carry_over(orbit, &at, newton, interval);
+        add_dense_rows(orbit, &at, newton, interval);
+        for (size_t k = 0; k < PPM_DEGREE; k++)
+            if (!collocate(orbit, &at, newton, interval, k))
+                return false;
+        sign *= eliminate(block_of(orbit, &at, interval), at.rows, at.columns, at.own, at.rows - 2);
+    }
+    newton->orientation = sign ? sign * close_orbit(orbit, &at) : 0;
+    if (!newton->orientation)
+        return false;
+    solve_backwards(orbit, &at, newton->scale, 0, newton->step);
+    solve_backwards(orbit, &at, newton->scale, 1, newton->tangent);
+    return true;
+}

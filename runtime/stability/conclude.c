@@ -1,0 +1,268 @@
+// From branches to a diagram: where branches end on one another, their stretches, and the list of
+// points, in which one that lies on several branches appears once.
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "runtime/stability/survey.h"
+
+// How far apart two findings of one point may be: located, and extrapolated to an edge.
+static const double SAME = 1e-7, SAME_AT_EDGE = 1e-4;
+
+static bool is_extrapolated(const PpmBranch *branch, size_t index) {
+    const PpmEnd end = branch->ends[index > 0];
+    return (index == 0 || index + 1 == branch->sample_count) &&
+           (end == PPM_END_DOMAIN || end == PPM_END_FREQUENCY);
+}
+
+static bool is_near_face(const PpmField *field, const PpmBranch *branch, const double *z) {
+    for (size_t i = 0; i < field->n; i++)
+        if (branch->pinned[i] && fabs(z[i]) > field->floors[i])
+            return false;
+    return true;
+}
+
+const PpmSample *ppm_survey_twin(const PpmSurvey *survey, const double *z, PpmPointType type) {
+    const PpmSample *twin = NULL;
+    double least = SAME_AT_EDGE;
+    for (size_t b = 0; b < survey->diagram.branch_count; b++) {
+        const PpmBranch *branch = &survey->diagram.branches[b];
+        const size_t count = is_near_face(&survey->field, branch, z) ? branch->sample_count : 0;
+        for (size_t i = 0; i < count; i++) {
+            const PpmSample *sample = &branch->samples[i];
+            if (sample->type == type && sample->place != z && !is_extrapolated(branch, i) &&
+                ppm_field_separation(&survey->field, sample->place, z) < least) {
+                least = ppm_field_separation(&survey->field, sample->place, z);
+                twin = sample;
+            }
+        }
+    }
+    return twin;
+}
+
+static bool lies_on_another(PpmSurvey *survey, const PpmBranch *own, const double *z) {
+    PpmField *field = &survey->field;
+    const PpmCurve curve = ppm_equilibrium_curve(survey);
+    if (!ppm_field_call(field, field->system->rates, z, field->rates, field->n))
+        return false;
+    for (size_t b = 0; b < survey->diagram.branch_count; b++) {
+        const PpmBranch *branch = &survey->diagram.branches[b];
+        memcpy(field->pinned, branch->pinned, field->n * sizeof *field->pinned);
+        if (branch != own && branch->kind == PPM_EQUILIBRIA && is_near_face(field, branch, z) &&
+            ppm_curve_passes(&curve, branch, z, 1e-6))
+            return true;
+    }
+    return false;
+}
+
+static void move_to(PpmSample *sample, const PpmSample *target) {
+    sample->type = target->type;
+    memcpy(sample->params, target->params, sizeof sample->params);
+    sample->state = target->state;
+    sample->yield = target->yield;
+    sample->place = target->place;
+}
+
+// Whether z, the end of a branch, is on an invariant face that the branch is not on.
+static bool reaches_face(PpmField *field, const PpmBranch *branch, const double *z) {
+    ppm_field_pin(field, z, NULL);
+    for (size_t i = 0; i < field->n; i++)
+        if (field->pinned[i] && !branch->pinned[i])
+            return true;
+    return false;
+}
+
+// An end of equilibria on an invariant face is a branch point. At the end of the range, where a
+// rate may simply have vanished, another branch must be seen to pass.
+static void judge_end(PpmSurvey *survey, const PpmBranch *branch, PpmSample *end, bool at_edge) {
+    PpmField *field = &survey->field;
+    const PpmRange *range = &field->ranges[ppm_survey_axis(survey) - field->n];
+    double *z = memcpy(survey->start, end->place, field->width * sizeof *z);
+    ppm_field_tidy(field, z, 1e-7);
+    const bool on_face = reaches_face(field, branch, z);
+    const bool within = z[range->index] > range->low && z[range->index] < range->high;
+    if (!at_edge && !on_face)
+        return;
+    survey->branch = (PpmBranch){0};
+    PpmSample *tidied = ppm_survey_sample(survey, z, 0);
+    if (!tidied)
+        return;
+    tidied->type =
+        (on_face && within) || lies_on_another(survey, branch, z) ? PPM_BRANCH_POINT : end->type;
+    move_to(end, tidied);
+}
+
+// An end that was extrapolated to an edge moves to the exact point on the branch that it meets.
+static void settle_end(PpmSurvey *survey, PpmBranch *branch, size_t side) {
+    PpmSample *end = &branch->samples[side ? branch->sample_count - 1 : 0];
+    const bool equilibria = branch->kind == PPM_EQUILIBRIA,
+               at_edge = branch->ends[side] == PPM_END_DOMAIN;
+    const PpmSample *twin = NULL;
+    if (end->type == PPM_BOGDANOV_TAKENS && branch->curve_of == PPM_HOPF)
+        twin = ppm_survey_twin(survey, end->place, PPM_BOGDANOV_TAKENS);
+    else if (equilibria && (at_edge || end->type == PPM_FOLD))
+        twin = ppm_survey_twin(survey, end->place, PPM_BRANCH_POINT);
+    if (twin)
+        move_to(end, twin);
+    else if (equilibria && (at_edge || branch->ends[side] == PPM_END_RANGE))
+        judge_end(survey, branch, end, at_edge);
+}
+
+static bool is_plain(const PpmSample *sample) {
+    return sample->type == PPM_REGULAR;
+}
+
+static bool divides(const PpmSample *sample) {
+    return sample->type != PPM_REGULAR && sample->type != PPM_YIELD_PEAK;
+}
+
+static bool fits(const PpmStretch *stretch, const PpmSample *sample) {
+    return stretch->stability == sample->stability && stretch->unstable == sample->unstable;
+}
+
+// The stretch that starts at `first`. Its plain samples give its stability; where that changes
+// with no special point to mark it, the stretch ends too.
+static PpmStretch stretch_from(const PpmBranch *branch, size_t first, PpmStretch last) {
+    PpmStretch stretch = {first, first, last.stability, last.unstable, last.viable};
+    bool known = false;
+    for (size_t i = first; i < branch->sample_count; i++) {
+        const PpmSample *sample = &branch->samples[i];
+        const bool outermost = i == 0 || i + 1 == branch->sample_count;
+        stretch.last = i;
+        if (i > first &&
+            (divides(sample) || (known && is_plain(sample) && !fits(&stretch, sample))))
+            break;
+        if (!known && is_plain(sample) && !(outermost && branch->sample_count > 2)) {
+            stretch = (PpmStretch){first, i, sample->stability, sample->unstable, sample->viable};
+            known = true;
+        }
+    }
+    return stretch;
+}
+
+static void divide(PpmSurvey *survey, PpmBranch *branch) {
+    PpmStretch stretch = {0, 0, branch->samples[0].stability, branch->samples[0].unstable,
+                          branch->samples[0].viable};
+    branch->stretch_count = 0;
+    while (stretch.last + 1 < branch->sample_count) {
+        stretch = stretch_from(branch, stretch.last, stretch);
+        if (ppm_field_separation(&survey->field, branch->samples[stretch.first].place,
+                                 branch->samples[stretch.last].place) < 1e-2 * SAME &&
+            stretch.last == stretch.first + 1)
+            continue; // two marks on one point
+        PpmStretch *grown =
+            ppm_survey_grow(survey, branch->stretches, branch->stretch_count, sizeof *grown);
+        if (!grown)
+            return;
+        branch->stretches = grown;
+        grown[branch->stretch_count++] = stretch;
+    }
+}
+
+// What the stretches on each side of a sample say of it.
+static PpmSpecialPoint describe(const PpmBranch *branch, size_t index) {
+    PpmSpecialPoint point = {.at = branch->samples[index]};
+    const PpmStretch *before = NULL, *after = NULL;
+    for (size_t k = 0; k < branch->stretch_count && !after; k++)
+        *(branch->stretches[k].last <= index ? &before : &after) = &branch->stretches[k];
+    const bool seam = after && index == 0 && branch->ends[0] == PPM_END_CLOSED;
+    before = seam ? &branch->stretches[branch->stretch_count - 1] : before;
+    if (!before || !after || branch->kind == PPM_CURVE)
+        return point;
+    point.changes_stability = (before->stability == PPM_STABLE) != (after->stability == PPM_STABLE);
+    const double rise = branch->samples[index + 1].params[0] - point.at.params[0];
+    const double fall =
+        point.at.params[0] - branch->samples[seam ? branch->sample_count - 2 : index - 1].params[0];
+    if (rise * fall >= 0 && before->unstable != after->unstable && point.at.type != PPM_FOLD &&
+        point.at.type != PPM_CYCLE_FOLD)
+        point.direction = (after->unstable > before->unstable) == (rise + fall > 0) ? 1 : -1;
+    return point;
+}
+
+static bool differ(double a, double b, double tolerance) {
+    return fabs(a - b) > tolerance * fabs(a);
+}
+
+static bool are_one(const PpmSurvey *survey, const PpmSample *a, const PpmSample *b) {
+    const PpmRange *range = &survey->field.ranges[0];
+    const bool on_end = a->params[0] == range->low || a->params[0] == range->high;
+    const double tolerance = a->low || on_end ? SAME_AT_EDGE : SAME;
+    return a->type == b->type && !differ(a->period, b->period, 1e-5) &&
+           ppm_field_separation(&survey->field, a->place, b->place) < tolerance;
+}
+
+static void list_point(PpmSurvey *survey, PpmSpecialPoint point) {
+    PpmDiagram *diagram = &survey->diagram;
+    size_t at = 0;
+    for (size_t k = 0; k < diagram->point_count; k++) {
+        PpmSpecialPoint *known = &diagram->points[k];
+        if (are_one(survey, &known->at, &point.at)) {
+            known->changes_stability |= point.changes_stability;
+            known->direction = known->direction ? known->direction : point.direction;
+            return;
+        }
+        at += known->at.params[0] <= point.at.params[0];
+    }
+    PpmSpecialPoint *points =
+        ppm_survey_grow(survey, diagram->points, diagram->point_count, sizeof *points);
+    if (!points)
+        return;
+    memmove(points + at + 1, points + at, (diagram->point_count++ - at) * sizeof *points);
+    points[at] = point;
+    diagram->points = points;
+}
+
+static bool is_echo(const PpmSurvey *survey, const PpmSample *sample, const PpmSample *crossing) {
+    return (sample->type == PPM_REGULAR || sample->type == PPM_FOLD) &&
+           ppm_field_separation(&survey->field, sample->place, crossing->place) < 10 * SAME;
+}
+
+// Close to a branch point, rounding can make a curve seem to turn or an eigenvalue to change sign.
+static void drop_echoes(const PpmSurvey *survey, PpmBranch *branch) {
+    PpmSample *samples = branch->samples;
+    size_t kept = 0;
+    for (size_t i = 0; i < branch->sample_count; i++) {
+        const bool crossing = samples[i].type == PPM_BRANCH_POINT;
+        while (crossing && kept > 1 && is_echo(survey, &samples[kept - 1], &samples[i]))
+            kept--;
+        const bool after_crossing = kept > 0 && samples[kept - 1].type == PPM_BRANCH_POINT;
+        if (!after_crossing || i + 1 == branch->sample_count ||
+            !is_echo(survey, &samples[i], &samples[kept - 1]))
+            samples[kept++] = samples[i];
+    }
+    branch->sample_count = kept;
+}
+
+// A pitchfork is located better along the branch that goes straight through it.
+static void settle_pitchforks(const PpmSurvey *survey, PpmBranch *branch) {
+    for (size_t i = 1; i + 1 < branch->sample_count; i++) {
+        PpmSample *sample = &branch->samples[i];
+        const double value = sample->params[0];
+        if (sample->type != PPM_BRANCH_POINT ||
+            (sample[-1].params[0] - value) * (sample[1].params[0] - value) <= 0)
+            continue;
+        const PpmSample *twin = ppm_survey_twin(survey, sample->place, PPM_BRANCH_POINT);
+        if (twin)
+            move_to(sample, twin);
+    }
+}
+
+void ppm_survey_conclude(PpmSurvey *survey) {
+    PpmDiagram *diagram = &survey->diagram;
+    diagram->point_count = 0;
+    for (size_t b = 0; b < diagram->branch_count; b++) {
+        PpmBranch *branch = &diagram->branches[b];
+        settle_end(survey, branch, 0);
+        settle_end(survey, branch, 1);
+        drop_echoes(survey, branch);
+        settle_pitchforks(survey, branch);
+        divide(survey, branch);
+        for (size_t i = 0; i < branch->sample_count; i++)
+            if (divides(&branch->samples[i]) &&
+                !(branch->kind == PPM_CYCLES && branch->samples[i].type == PPM_HOPF)) {
+                PpmSpecialPoint point = describe(branch, i);
+                point.branch = b;
+                list_point(survey, point);
+            }
+    }
+}

@@ -1,0 +1,342 @@
+// The march along a curve. A step is as long as the curve's bending allows, and is shortened
+//  - to land just past a zero that the last two nodes foretell, so that no narrow window is jumped;
+//  - by halves, on a step that holds an event, until the event is closely bracketed;
+//  - to approach an edge of the domain without crossing it, since the model may have no value
+//    beyond; the end itself is then extrapolated.
+#include <math.h>
+#include <string.h>
+
+#include "runtime/stability/curve_walk.h"
+
+static const double LONGEST = 0.1, FIRST = 0.003, SHORTEST = 1e-10;
+static const double USUAL_BEND = 0.12, GREATEST_BEND = 0.3; // in radians
+static const double NEAR_EDGE = 2e-4;                       // from here, extrapolation will do
+static const double HALF = 0.47;                            // avoids centres of symmetry
+
+typedef struct {
+    double distance;
+    const PpmRange *range; // NULL for a margin
+    double bound;
+} Edge;
+
+typedef struct {
+    PpmWalk walk;
+    double length;        // the step that the bending allows
+    double bracket, leaf; // an event lies within `bracket`, which is to be narrowed to `leaf`
+    int doubts;           // steps in a row that gave an incomparable spectrum
+    bool no_landing;      // a step straight to the end of a range has failed
+    double foreseen;      // the distance to the next zero, by extrapolation
+    bool steady;          // the node before foresaw the same
+    Edge edge;
+    double *home, *last_estimate; // the start; the edge as seen from the previous node
+    size_t steps;
+} March;
+
+static void predict(const PpmWalk *walk, double length, double *z) {
+    for (size_t i = 0; i < walk->curve->size; i++)
+        z[i] = walk->here.z[i] + length * walk->here.tangent[i];
+}
+
+static Edge find_edge(PpmWalk *walk) {
+    const PpmCurve *curve = walk->curve;
+    Edge edge = {INFINITY, NULL, 0};
+    for (size_t k = 0; k < curve->range_count; k++) {
+        const PpmRange *range = &curve->ranges[k];
+        const double speed = walk->here.tangent[range->index];
+        const double bound = speed > 0 ? range->high : range->low;
+        const double distance = fabs((bound - walk->here.z[range->index]) / speed);
+        if (fabs(speed) > 1e-12 * walk->scale[range->index] && distance < edge.distance)
+            edge = (Edge){distance, range, bound};
+    }
+    const double reach = 1e-3, *now = walk->margins, *then = now + curve->margin_count;
+    predict(walk, reach, walk->spare);
+    curve->methods.margins(curve->context, walk->here.z, walk->margins);
+    curve->methods.margins(curve->context, walk->spare, walk->margins + curve->margin_count);
+    for (size_t k = 0; k < curve->margin_count; k++) {
+        const double distance = reach * (now[k] + walk->slack[k]) / (now[k] - then[k]);
+        if (then[k] < now[k] && distance < edge.distance * (1 - 1e-3))
+            edge = (Edge){distance, NULL, 0};
+    }
+    return edge;
+}
+
+// A curve that runs along an edge may cross it by rounding.
+static void allow_slack(PpmWalk *walk) {
+    const PpmCurve *curve = walk->curve;
+    const double *now = walk->margins, *moved = now + curve->margin_count;
+    for (size_t i = 0; i < curve->size; i++)
+        walk->spare[i] = walk->here.z[i] + 1e-10 * walk->scale[i];
+    curve->methods.margins(curve->context, walk->here.z, walk->margins);
+    curve->methods.margins(curve->context, walk->spare, walk->margins + curve->margin_count);
+    for (size_t k = 0; k < curve->margin_count; k++)
+        if (fabs(now[k]) <= fabs(moved[k] - now[k]))
+            walk->slack[k] = 10 * fabs(moved[k] - now[k]);
+}
+
+// Visits the end of the curve, extrapolated to the edge ahead.
+static void finish_at_edge(March *march) {
+    PpmWalk *walk = &march->walk;
+    const PpmCurve *curve = walk->curve;
+    predict(walk, march->edge.distance, walk->probe.z);
+    for (size_t k = 0; k < curve->range_count; k++) {
+        const PpmRange *range = &curve->ranges[k];
+        double *value = &walk->probe.z[range->index];
+        const double bound = *value - range->low < range->high - *value ? range->low : range->high;
+        if (fabs(*value - bound) < 1e-8 * walk->scale[range->index] || range == march->edge.range)
+            *value = bound;
+    }
+    if (!march->edge.range ||
+        !ppm_walk_visit_last_events(walk, march->edge.distance, march->edge.range->index)) {
+        PpmNode end = walk->here;
+        end.z = walk->probe.z;
+        ppm_walk_visit(walk, &end, NULL);
+    }
+    if (!walk->stopped)
+        walk->end = march->edge.range ? PPM_END_RANGE : PPM_END_DOMAIN;
+    walk->stopped = true;
+}
+
+// Whether two nodes in a row agree on where the curve meets the edge.
+static bool has_arrived(March *march) {
+    PpmWalk *walk = &march->walk;
+    const double distance = march->edge.distance, precision = walk->curve->precision;
+    if (!(distance < LONGEST))
+        return false;
+    predict(walk, distance, walk->spare);
+    const double change = ppm_walk_distance(walk, walk->spare, march->last_estimate);
+    memcpy(march->last_estimate, walk->spare, walk->curve->size * sizeof *walk->spare);
+    const bool event_first = march->edge.range && march->foreseen < 0.999 * distance;
+    return distance < 0.1 * precision ||
+           (change < precision && distance < 0.1 * sqrt(precision) && !event_first);
+}
+
+// Finds `next`. Returns how much the curve bends on the way, or infinity for failure.
+static double attempt(March *march, double length, bool landing) {
+    PpmWalk *walk = &march->walk;
+    const size_t size = walk->curve->size;
+    PpmNode *next = &walk->next;
+    predict(walk, length, next->z);
+    ppm_walk_aim(walk, walk->here.tangent);
+    if (landing) {
+        const size_t index = march->edge.range->index;
+        const double entry = walk->normal[index];
+        memset(walk->normal, 0, size * sizeof *walk->normal);
+        walk->normal[index] = entry;
+        next->z[index] = march->edge.bound;
+    }
+    walk->stride = length;
+    const int corrections = ppm_walk_correct(walk, next);
+    walk->stride = INFINITY;
+    if (corrections && landing)
+        next->z[march->edge.range->index] = march->edge.bound;
+    if (!corrections || !ppm_walk_is_inside(walk, next->z))
+        return INFINITY;
+    predict(walk, length, walk->spare);
+    const double drift = ppm_walk_distance(walk, walk->spare, next->z) / (length + 10 * SHORTEST);
+    const double bend = fmax(2 * drift, ppm_walk_distance(walk, walk->here.tangent, next->tangent));
+    if (bend > GREATEST_BEND)
+        return INFINITY;
+    ppm_walk_measure(walk, next, true);
+    return corrections > 6 ? fmax(bend, USUAL_BEND) : bend;
+}
+
+// Makes `next` the present node.
+static void advance(March *march) {
+    PpmWalk *walk = &march->walk;
+    const PpmCurve *curve = walk->curve;
+    const PpmNode spare = walk->previous;
+    walk->previous = walk->here;
+    walk->here = walk->next;
+    walk->next = spare;
+    ppm_walk_visit(walk, &walk->here, NULL);
+    curve->methods.scale(curve->context, walk->here.z, walk->scale);
+    walk->behind = ppm_walk_distance(walk, walk->previous.z, walk->here.z);
+    if (curve->methods.rebase && curve->methods.rebase(curve->context, &walk->here)) {
+        curve->methods.scale(curve->context, walk->here.z, walk->scale);
+        ppm_walk_aim(walk, walk->here.tangent);
+        walk->stopped |= !ppm_walk_correct(walk, &walk->here);
+    }
+    ppm_walk_normalise(walk, walk->here.tangent);
+    march->doubts = 0;
+    march->steps++;
+    march->edge = find_edge(walk);
+    const double expected = march->foreseen - walk->behind;
+    march->foreseen = ppm_walk_foresee(walk);
+    march->steady = fabs(march->foreseen - expected) < 0.25 * march->foreseen;
+}
+
+// Where a min, max, abs or if switches, the curve has a corner. The piece beyond has its own
+// tangent, and goes on in the one of two senses in which that tangent still holds.
+static bool round_corner(March *march) {
+    PpmWalk *walk = &march->walk;
+    PpmNode *beyond = &walk->probe, *next = &walk->next;
+    const double hop = 1e-6;
+    predict(walk, 40 * SHORTEST, beyond->z);
+    ppm_walk_aim(walk, NULL);
+    if (!ppm_walk_linearise(walk, beyond) ||
+        fabs(ppm_walk_dot(walk, beyond->tangent, walk->here.tangent)) > 0.999)
+        return false;
+    for (int sense = 0; sense < 2; sense++) {
+        for (size_t i = 0; i < walk->curve->size; i++) {
+            beyond->tangent[i] = -beyond->tangent[i];
+            next->z[i] = beyond->z[i] + hop * beyond->tangent[i];
+        }
+        ppm_walk_aim(walk, beyond->tangent);
+        if (!ppm_walk_correct(walk, next) || !ppm_walk_is_inside(walk, next->z) ||
+            ppm_walk_distance(walk, next->z, beyond->z) > 2 * hop ||
+            ppm_walk_distance(walk, next->tangent, beyond->tangent) > 0.01)
+            continue;
+        ppm_walk_measure(walk, next, true);
+        const PpmEvent corner = {PPM_TESTS, {0, 0, 0}, &walk->here, next, true, false};
+        ppm_walk_visit(walk, &walk->here, &corner);
+        advance(march);
+        walk->behind = march->bracket = 0;
+        march->foreseen = INFINITY;
+        march->length = 100 * hop;
+        return true;
+    }
+    return false;
+}
+
+// The distance to the start, if the curve is heading for it; otherwise infinity.
+static double distance_home(March *march) {
+    PpmWalk *walk = &march->walk;
+    if (march->steps < 8 || !walk->curve->can_close)
+        return INFINITY;
+    for (size_t i = 0; i < walk->curve->size; i++)
+        walk->spare[i] = march->home[i] - walk->here.z[i];
+    const double along = ppm_walk_dot(walk, walk->spare, walk->here.tangent);
+    const double distance = ppm_walk_distance(walk, march->home, walk->here.z);
+    return along > 0.95 * distance && along > SHORTEST ? along : INFINITY;
+}
+
+static double plan(const March *march) {
+    if (march->bracket > march->leaf)
+        return fmin(march->length, HALF * march->bracket);
+    if (march->bracket > 0)
+        return fmin(march->length, 1.1 * march->bracket);
+    return fmin(march->length, fmax(1.3 * march->foreseen, 1e-3 * march->length));
+}
+
+// Decides whether the step to `next` may stand, and if so visits its events.
+static bool pass_events(March *march, double length) {
+    PpmWalk *walk = &march->walk;
+    const PpmChange change = ppm_walk_change(walk);
+    // A zero that was steadily coming and has not come betrays a jump to a nearby curve.
+    if (change == PPM_NO_CHANGE && march->steady && length > march->foreseen &&
+        march->foreseen > 10 * SHORTEST) {
+        march->length = 0.7 * march->foreseen;
+        return false;
+    }
+    if (change == PPM_NO_CHANGE) {
+        march->bracket = fmax(march->bracket - length, 0);
+        return true;
+    }
+    if (change == PPM_INCOMPARABLE && march->doubts++ < 4 && length > 1e-6) {
+        march->length = 0.6 * length;
+        return false;
+    }
+    if (march->bracket == 0)
+        march->leaf = march->length / (walk->here.orientation == walk->next.orientation ? 64 : 256);
+    if (change == PPM_HIDDEN_CHANGE)
+        march->leaf = fmin(march->leaf, fmax(length / 2, 1e-6));
+    if (change != PPM_INCOMPARABLE && length > 1.2 * march->leaf) {
+        march->bracket = length;
+        return false;
+    }
+    ppm_walk_visit_events(walk);
+    march->bracket = 0;
+    return true;
+}
+
+// Where a rate vanishes at the end of the range, the equations may fail just short of it.
+static void give_up(PpmWalk *walk) {
+    for (size_t k = 0; k < walk->curve->range_count; k++) {
+        const PpmRange *range = &walk->curve->ranges[k];
+        const double value = walk->here.z[range->index];
+        if (fmin(value - range->low, range->high - value) < 1e-4 * walk->scale[range->index])
+            walk->end = PPM_END_RANGE;
+    }
+    walk->stopped = true;
+}
+
+static void recover(March *march, double length) {
+    march->length = length / 2;
+    if (march->edge.distance < NEAR_EDGE && march->length < 0.05 * march->edge.distance)
+        finish_at_edge(march);
+    else if (march->length < SHORTEST && !round_corner(march))
+        give_up(&march->walk);
+}
+
+static void take_step(March *march) {
+    PpmWalk *walk = &march->walk;
+    const double home = distance_home(march), gap = march->edge.distance;
+    double length = fmin(plan(march), home);
+    const bool landing = length >= gap && march->edge.range && !march->no_landing;
+    length = landing ? gap : fmin(length, 0.9 * gap);
+    const double bend = attempt(march, length, landing);
+    const bool doubtful = isfinite(bend) && ppm_walk_change(walk) == PPM_INCOMPARABLE;
+    if (landing && (isinf(bend) || doubtful || ppm_walk_touches(walk))) {
+        march->no_landing = true;
+        return;
+    }
+    // On the very edge, eigenvalues that vanish there change sign by rounding.
+    const bool noisy = isfinite(bend) && gap < 1e-6 && ppm_walk_change(walk) != PPM_NO_CHANGE;
+    if (isinf(bend) || noisy || (doubtful && gap < NEAR_EDGE)) {
+        recover(march, length);
+        return;
+    }
+    if (!pass_events(march, length))
+        return;
+    march->length = fmin(fmin(LONGEST, 2 * march->length), length * USUAL_BEND / (bend + 1e-7));
+    march->length = fmax(march->length, length / 2);
+    const bool closed = length == home && ppm_walk_distance(walk, walk->next.z, march->home) < 1e-6;
+    advance(march);
+    march->no_landing &= march->edge.distance < LONGEST;
+    if ((landing || closed) && !walk->stopped) {
+        walk->end = closed ? PPM_END_CLOSED : PPM_END_RANGE;
+        walk->stopped = true;
+    } else if (!walk->stopped && has_arrived(march)) {
+        finish_at_edge(march);
+    }
+}
+
+static bool begin(March *march, const double *heading, int sign) {
+    PpmWalk *walk = &march->walk;
+    const PpmCurve *curve = walk->curve;
+    march->home = PPM_TAKE(&walk->workspace, double, 2 * curve->capacity);
+    if (!march->home)
+        return false;
+    march->last_estimate = march->home + curve->capacity;
+    if (heading)
+        memcpy(walk->here.tangent, heading, curve->size * sizeof *heading);
+    if (curve->methods.rebase)
+        curve->methods.rebase(curve->context, &walk->here);
+    curve->methods.scale(curve->context, walk->here.z, walk->scale);
+    ppm_walk_aim(walk, heading ? walk->here.tangent : NULL);
+    if (!ppm_walk_linearise(walk, &walk->here))
+        return false;
+    for (size_t i = 0; i < curve->size; i++)
+        walk->spare[i] = sign * walk->here.tangent[i];
+    ppm_walk_aim(walk, walk->spare);
+    if (!ppm_walk_correct(walk, &walk->here))
+        return false;
+    allow_slack(walk);
+    if (!ppm_walk_is_inside(walk, walk->here.z))
+        return false;
+    memcpy(march->home, walk->here.z, curve->size * sizeof *march->home);
+    ppm_walk_measure(walk, &walk->here, true);
+    ppm_walk_visit(walk, &walk->here, NULL);
+    march->edge = find_edge(walk);
+    return true;
+}
+
+PpmEnd ppm_curve_follow(PpmCurve *curve, const double *start, const double *heading, int sign) {
+    March march = {.length = FIRST, .foreseen = INFINITY};
+    if (ppm_walk_open(&march.walk, curve, start) && begin(&march, heading, sign))
+        for (size_t tries = 0; !march.walk.stopped && tries < curve->most_steps; tries++)
+            take_step(&march);
+    const PpmEnd end = march.walk.end;
+    ppm_walk_close(&march.walk);
+    return end;
+}

@@ -1,0 +1,436 @@
+// Branches of periodic orbits, from each Hopf point to wherever they end.
+#include <complex.h>
+#include <float.h>
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "runtime/stability/collocation.h"
+#include "runtime/stability/survey.h"
+
+enum { TURN };
+enum { MOST_WORK = 1500000 };
+
+typedef struct {
+    PpmSurvey *survey;
+    PpmOrbit orbit;
+    PpmCurve curve;
+    double *start, *heading, *margins;
+    bool *followed;  // by special point: a branch of cycles starts or ends there
+    size_t work;     // intervals solved for on this branch
+    double slowness; // of the last cycle: its least speed, in widths of itself a period
+} Cycles;
+
+static size_t point_count(const PpmOrbit *orbit) {
+    return orbit->intervals * PPM_DEGREE;
+}
+
+static bool solve(void *context, PpmNewton *newton) {
+    Cycles *cycles = context;
+    cycles->work += cycles->orbit.intervals;
+    return ppm_orbit_solve(&cycles->orbit, newton);
+}
+
+static double param_scale(PpmOrbit *orbit, const double *z) {
+    ppm_orbit_go(orbit, z, 0, 0);
+    ppm_field_scale(orbit->field, orbit->place, orbit->field->moved);
+    return orbit->field->moved[orbit->n];
+}
+
+static void scale(void *context, const double *z, double *scales) {
+    Cycles *cycles = context;
+    PpmOrbit *orbit = &cycles->orbit;
+    const size_t n = orbit->n;
+    scales[PPM_ORBIT_PARAM] = param_scale(orbit, z);
+    scales[PPM_ORBIT_LOG_PERIOD] = 1;
+    const double weight = sqrt((double)point_count(orbit));
+    for (size_t at = 0; at < point_count(orbit) * n; at++)
+        scales[PPM_ORBIT_POINTS + at] = orbit->units[at % n] * weight;
+}
+
+static void fit_units(PpmOrbit *orbit, const double *z) {
+    for (size_t i = 0; i < orbit->n; i++) {
+        double low = INFINITY, high = -INFINITY;
+        for (size_t point = 0; point < point_count(orbit); point++) {
+            low = fmin(low, ppm_orbit_point(orbit, z, point)[i]);
+            high = fmax(high, ppm_orbit_point(orbit, z, point)[i]);
+        }
+        const double size = fmax(fmax(-low, high), 10 * orbit->field->floors[i]);
+        orbit->units[i] = orbit->logged[i] ? fmax(1, (high - low) / 2) : size;
+    }
+}
+
+// The amplitude along the reference orbit, which turns negative past a Hopf point.
+static double amplitude(const PpmOrbit *orbit, const double *z) {
+    double sum = 0;
+    for (size_t point = 1; point < point_count(orbit); point++)
+        for (size_t i = 0; i < orbit->n; i++)
+            sum += (ppm_orbit_point(orbit, z, point)[i] - ppm_orbit_point(orbit, z, 0)[i]) /
+                   orbit->units[i] *
+                   (ppm_orbit_point(orbit, orbit->reference, point)[i] -
+                    ppm_orbit_point(orbit, orbit->reference, 0)[i]) /
+                   orbit->units[i];
+    return sum;
+}
+
+static void margins(void *context, const double *z, double *values) {
+    Cycles *cycles = context;
+    PpmOrbit *orbit = &cycles->orbit;
+    const PpmSystem *system = orbit->field->system;
+    for (size_t k = 0; k < system->margin_count; k++)
+        values[k] = DBL_MAX;
+    for (size_t point = 0; point < point_count(orbit); point++) {
+        ppm_orbit_go(orbit, z, point / PPM_DEGREE, (double)(point % PPM_DEGREE) / PPM_DEGREE);
+        system->margins(orbit->place, cycles->margins);
+        for (size_t k = 0; k < system->margin_count; k++)
+            if (k >= orbit->n || !orbit->logged[k])
+                values[k] = fmin(values[k], cycles->margins[k]);
+    }
+    values[system->margin_count] = amplitude(orbit, z);
+}
+
+// Folds are seen both by the turn of the parameter and by a multiplier. The first fails in a canard
+// explosion, where the parameter stands still to rounding, and the second beside a saddle.
+static void measure(void *context, PpmNode *node, bool spectrum) {
+    PpmOrbit *orbit = &((Cycles *)context)->orbit;
+    const double turn = node->tangent[PPM_ORBIT_PARAM] / param_scale(orbit, node->z);
+    if (!spectrum || fabs(turn) > 1e-7)
+        node->tests[TURN] = turn;
+    if (spectrum)
+        ppm_orbit_multipliers(orbit, node->z, &node->spectrum);
+}
+
+static bool rebase(void *context, PpmNode *node) {
+    Cycles *cycles = context;
+    fit_units(&cycles->orbit, node->z);
+    ppm_orbit_adapt(&cycles->orbit, node);
+    cycles->curve.size = ppm_orbit_size(&cycles->orbit, cycles->orbit.intervals);
+    memcpy(cycles->orbit.reference, node->z, cycles->curve.size * sizeof *node->z);
+    return true;
+}
+
+static double state_at(PpmOrbit *orbit, const double *z, double time, size_t state) {
+    ppm_orbit_go_to_time(orbit, z, time);
+    return ppm_field_observe(orbit->field, orbit->place)[state];
+}
+
+// The greatest value of sign × state near a time, by steps that halve.
+static double climb(PpmOrbit *orbit, const double *z, size_t state, double sign, double time,
+                    double step) {
+    double best = sign * state_at(orbit, z, time, state);
+    for (int round = 0; round < 16; round++)
+        for (int side = -1; side <= 1; side += 2) {
+            const double trial = time + side * ldexp(step, -round),
+                         value = sign * state_at(orbit, z, trial, state);
+            if (value > best) {
+                best = value;
+                time = trial;
+                break;
+            }
+        }
+    return sign * best;
+}
+
+// Fills in the mean, the extremes and the yield. `room` holds seven numbers for each state.
+static void describe_orbit(Cycles *cycles, const double *z, PpmSample *sample, double *room) {
+    PpmOrbit *orbit = &cycles->orbit;
+    const size_t states = orbit->field->system->state_count;
+    double *mean = room, *extremes = mean + states, *times = extremes + 2 * states,
+           *steps = times + 2 * states;
+    sample->yield = 0;
+    for (size_t point = 0; point < point_count(orbit); point++) {
+        const size_t j = point / PPM_DEGREE, k = point % PPM_DEGREE;
+        const double width = orbit->mesh[j + 1] - orbit->mesh[j];
+        ppm_orbit_go(orbit, z, j, orbit->gauss[k]);
+        const double *values = ppm_field_observe(orbit->field, orbit->place);
+        sample->yield += width * orbit->weights[k] * values[states];
+        for (size_t e = 0; e < 2 * states; e++) {
+            const size_t i = e < states ? e : e - states;
+            const double value = values[i];
+            mean[i] += width * orbit->weights[k] * value / 2;
+            if (point == 0 || (e < states ? value < extremes[e] : value > extremes[e])) {
+                extremes[e] = value;
+                times[e] = orbit->mesh[j] + width * orbit->gauss[k];
+                steps[e] = width / PPM_DEGREE;
+            }
+        }
+    }
+    for (size_t i = 0, e = states; i < states; i++, e++) {
+        extremes[i] = climb(orbit, z, i, -1, times[i], steps[i]);
+        extremes[e] = climb(orbit, z, i, 1, times[e], steps[e]);
+    }
+    sample->state = mean;
+    sample->low = extremes;
+    sample->high = extremes + states;
+}
+
+static void measure_slowness(Cycles *cycles, const double *z) {
+    PpmOrbit *orbit = &cycles->orbit;
+    const size_t n = orbit->n;
+    double *low = orbit->spare, *high = low + n;
+    cycles->slowness = INFINITY;
+    for (size_t pass = 0; pass < 2; pass++)
+        for (size_t j = 0; j < orbit->intervals; j++) {
+            ppm_orbit_go(orbit, z, j, 0);
+            ppm_field_rates(orbit->field, orbit->place);
+            double speed = 0;
+            for (size_t i = 0; i < n; i++) {
+                low[i] = pass + j ? fmin(low[i], orbit->place[i]) : orbit->place[i];
+                high[i] = pass + j ? fmax(high[i], orbit->place[i]) : orbit->place[i];
+                speed = fmax(speed, fabs(orbit->field->rates[i]) / (high[i] - low[i]));
+            }
+            if (pass)
+                cycles->slowness = fmin(cycles->slowness, speed * exp(z[PPM_ORBIT_LOG_PERIOD]));
+        }
+}
+
+// The cycle's mean over time, as a point z.
+static double *find_centre(Cycles *cycles, const double *z) {
+    PpmOrbit *orbit = &cycles->orbit;
+    double *centre = memset(cycles->survey->start, 0, orbit->n * sizeof *centre);
+    for (size_t point = 0; point < point_count(orbit); point++) {
+        const size_t j = point / PPM_DEGREE, k = point % PPM_DEGREE;
+        ppm_orbit_go(orbit, z, j, orbit->gauss[k]);
+        for (size_t i = 0; i < orbit->n; i++)
+            centre[i] +=
+                (orbit->mesh[j + 1] - orbit->mesh[j]) * orbit->weights[k] * orbit->place[i];
+    }
+    memcpy(centre + orbit->n, orbit->place + orbit->n, 2 * sizeof *centre);
+    return centre;
+}
+
+// The cycle lingers at an equilibrium, and its period has grown by a third while the parameter
+// moved less than `tolerance`; or its period has grown out of all proportion.
+static bool period_diverges(const Cycles *cycles, double tolerance) {
+    const PpmBranch *branch = &cycles->survey->branch;
+    const PpmField *field = &cycles->survey->field;
+    const PpmSample *last = &branch->samples[branch->sample_count - 1];
+    if (!(cycles->slowness < 0.05))
+        return false;
+    ppm_field_scale(field, last->place, field->moved);
+    for (size_t i = branch->sample_count; i-- > 0;) {
+        if (fabs(branch->samples[i].params[0] - last->params[0]) >
+            tolerance * field->moved[field->n])
+            break;
+        if (branch->samples[i].period < 0.75 * last->period)
+            return true;
+    }
+    return last->period > 1e4 * branch->samples[0].period;
+}
+
+// The period also diverges when the parameter is a rate, and falls to 0 at the end of the range.
+static bool slows_to_rest(const Cycles *cycles) {
+    PpmBranch *branch = &cycles->survey->branch;
+    const PpmSample *first = branch->samples, *last = first + branch->sample_count - 1;
+    const PpmRange *range = &cycles->curve.ranges[0];
+    const bool slows = (range->low == 0 || range->high == 0) &&
+                       last->period > 100 * first->period &&
+                       fabs(last->params[0]) < 1e-3 * fabs(first->params[0]);
+    branch->limit = slows ? 0 : branch->limit;
+    return slows;
+}
+
+static const double *extrapolate(PpmSurvey *survey, size_t count, const double *from,
+                                 const double *to, double share) {
+    double *values = PPM_TAKE(survey->workspace, double, count);
+    for (size_t i = 0; values && i < count; i++) {
+        const double value = to[i] + share * (to[i] - from[i]);
+        values[i] = fabs(value) < 1e-2 * fabs(to[i]) ? 0 : value;
+    }
+    return values ? values : to;
+}
+
+// When a population dies out all round the cycle, its logarithm would fall for ever. The last
+// sample is then extrapolated to the cycle without it, where the two branches cross.
+static bool sink_into_face(Cycles *cycles) {
+    PpmSurvey *survey = cycles->survey;
+    const PpmField *field = &survey->field;
+    PpmSample *last = &survey->branch.samples[survey->branch.sample_count - 1], *before = last - 1;
+    const double least = last->stability == PPM_MARGINAL ? 1e-1 : 3e-4;
+    for (size_t i = 0; i < field->n && survey->branch.sample_count > 2; i++) {
+        if (!cycles->orbit.logged[i] ||
+            last->place[i] >
+                least * fmin(field->floors[i], survey->branch.samples[0].place[i] / 30) ||
+            before->place[i] < 1.01 * last->place[i] ||
+            fabs(last->period / before->period - 1) > 1e-3)
+            continue;
+        const double share = last->place[i] / (before->place[i] - last->place[i]);
+        const size_t states = field->system->state_count;
+        last->type = PPM_CYCLE_BRANCH;
+        last->period += share * (last->period - before->period);
+        last->params[0] += share * (last->params[0] - before->params[0]);
+        last->place = extrapolate(survey, field->width + 1, before->place, last->place, share);
+        last->state = extrapolate(survey, states, before->state, last->state, share);
+        last->low = extrapolate(survey, states, before->low, last->low, share);
+        last->high = extrapolate(survey, states, before->high, last->high, share);
+        return true;
+    }
+    return false;
+}
+
+static PpmPointType classify(const Cycles *cycles, const PpmEvent *event) {
+    const PpmField *field = &cycles->survey->field;
+    const PpmNode *before = event->before, *after = event->after;
+    if (event->abrupt)
+        return PPM_REGULAR;
+    if (event->value.im != 0)
+        return PPM_CYCLE_TORUS;
+    if (event->value.re < 0)
+        return PPM_CYCLE_FLIP;
+    if (event->test == TURN)
+        return before->orientation == after->orientation ? PPM_CYCLE_FOLD : PPM_REGULAR;
+    if (before->orientation != after->orientation)
+        return PPM_CYCLE_BRANCH;
+    if (before->tests[TURN] * after->tests[TURN] < 0)
+        return PPM_REGULAR; // marked by the turn
+    const bool onward = before->tests[TURN] * after->tests[TURN] > 0;
+    return onward && memchr(field->pinned, true, field->n) ? PPM_CYCLE_BRANCH : PPM_CYCLE_FOLD;
+}
+
+static bool visit(void *context, const PpmNode *node, const PpmEvent *event, PpmEnd *end) {
+    Cycles *cycles = context;
+    PpmSurvey *survey = cycles->survey;
+    const PpmSpectrum *spectrum = &node->spectrum;
+    const PpmPointType type = event ? classify(cycles, event) : PPM_REGULAR;
+    if (event && type == PPM_REGULAR && !event->at_end)
+        return true;
+    measure_slowness(cycles, node->z);
+    double *room = PPM_TAKE(survey->workspace, double, 7 * survey->field.system->state_count);
+    PpmEigenvalue *multipliers = PPM_TAKE(survey->workspace, PpmEigenvalue, spectrum->count);
+    PpmSample *sample = ppm_survey_sample(survey, find_centre(cycles, node->z), 0);
+    if (survey->workspace->failed)
+        return false;
+    describe_orbit(cycles, node->z, sample, room);
+    sample->type = type;
+    sample->period = exp(node->z[PPM_ORBIT_LOG_PERIOD]);
+    sample->stability = spectrum->stability;
+    sample->unstable = spectrum->unstable;
+    sample->multipliers = multipliers;
+    for (; sample->multiplier_count < spectrum->count; sample->multiplier_count++)
+        multipliers[sample->multiplier_count] = spectrum->values[sample->multiplier_count];
+    survey->branch.limit = sample->params[0];
+    if (period_diverges(cycles, 1e-6) || slows_to_rest(cycles))
+        *end = PPM_END_PERIOD;
+    else if (!event && sink_into_face(cycles))
+        *end = PPM_END_DOMAIN;
+    else if (ppm_field_excess(&survey->field, sample->place) > 1e4)
+        *end = PPM_END_UNBOUNDED;
+    return *end == PPM_END_UNFINISHED && cycles->work < MOST_WORK && !ppm_survey_is_late(survey);
+}
+
+// Sets `start` to the equilibrium, as an orbit, and `heading` to the oscillation about it.
+static bool set_out(Cycles *cycles, const PpmSample *hopf) {
+    PpmSurvey *survey = cycles->survey;
+    PpmOrbit *orbit = &cycles->orbit;
+    PpmField *field = &survey->field;
+    const size_t n = field->n;
+    ppm_field_pin(field, hopf->place, NULL);
+    if (!ppm_mode_find(&survey->mode, hopf->place, hopf->omega))
+        return false;
+    ppm_field_pin(field, hopf->place, survey->mode.excited);
+    orbit->intervals = PPM_FEWEST_INTERVALS;
+    for (size_t j = 0; j <= orbit->intervals; j++)
+        orbit->mesh[j] = (double)j / (double)orbit->intervals;
+    cycles->curve.size = ppm_orbit_size(orbit, orbit->intervals);
+    cycles->start[PPM_ORBIT_PARAM] = hopf->params[0];
+    cycles->start[PPM_ORBIT_LOG_PERIOD] = log(hopf->period);
+    cycles->heading[PPM_ORBIT_PARAM] = cycles->heading[PPM_ORBIT_LOG_PERIOD] = 0;
+    for (size_t at = 0; at < point_count(orbit) * n; at++) {
+        const size_t i = at % n, point = at / n, index = PPM_ORBIT_POINTS + at;
+        const double x = hopf->place[i],
+                     angle = 2 * M_PI * (double)point / (double)point_count(orbit);
+        orbit->logged[i] = field->system->vanishes[i] && x > 0;
+        cycles->start[index] = orbit->logged[i] ? log(x) : x;
+        cycles->heading[index] =
+            creal(survey->mode.right[i] * cexp(I * angle)) / (orbit->logged[i] ? x : 1);
+        orbit->reference[index] = cycles->start[index] + cycles->heading[index];
+    }
+    fit_units(orbit, cycles->start);
+    return true;
+}
+
+static PpmSample as_cycle(const PpmSample *hopf) {
+    PpmSample sample = *hopf;
+    sample.low = sample.high = hopf->state;
+    return sample;
+}
+
+// A branch whose cycles have shrunk to nothing ends on a Hopf point, which then needs no branch
+// of its own.
+static PpmEnd meet_hopf(Cycles *cycles) {
+    const PpmSurvey *survey = cycles->survey;
+    PpmSample *last = &survey->branch.samples[survey->branch.sample_count - 1];
+    size_t nearest = SIZE_MAX;
+    double least = 0.02;
+    if (last->type == PPM_CYCLE_BRANCH)
+        return PPM_END_DOMAIN;
+    for (size_t k = 0; k < survey->diagram.point_count; k++) {
+        const PpmSample *point = &survey->diagram.points[k].at;
+        const double distance = ppm_field_separation(&survey->field, point->place, last->place) +
+                                fabs(point->period / last->period - 1);
+        if (point->type == PPM_HOPF && distance < least) {
+            least = distance;
+            nearest = k;
+        }
+    }
+    if (nearest == SIZE_MAX)
+        return PPM_END_DOMAIN;
+    cycles->followed[nearest] = true;
+    *last = as_cycle(&survey->diagram.points[nearest].at);
+    return PPM_END_HOPF;
+}
+
+static void follow_from(Cycles *cycles, const PpmSample *hopf) {
+    PpmSurvey *survey = cycles->survey;
+    PpmBranch *branch = &survey->branch;
+    *branch = (PpmBranch){.kind = PPM_CYCLES, .ends = {PPM_END_HOPF, PPM_END_UNFINISHED}};
+    PpmSample *first = ppm_survey_sample(survey, hopf->place, 0);
+    if (!first)
+        return;
+    *first = as_cycle(hopf);
+    cycles->work = 0;
+    for (int tries = 0; tries < 3 && branch->sample_count == 1 && set_out(cycles, hopf); tries++) {
+        if (!ppm_curve_step_off(&cycles->curve, cycles->start, cycles->heading,
+                                3e-3 / pow(10, tries)))
+            continue;
+        const PpmRange *range = &cycles->curve.ranges[0];
+        const double value = cycles->start[PPM_ORBIT_PARAM];
+        if (value < range->low || value > range->high)
+            branch->ends[1] = PPM_END_RANGE;
+        else
+            branch->ends[1] = ppm_curve_follow(&cycles->curve, cycles->start, cycles->heading, 1);
+    }
+    if (branch->ends[1] == PPM_END_DOMAIN)
+        branch->ends[1] = meet_hopf(cycles);
+    if (branch->ends[1] == PPM_END_UNFINISHED && branch->sample_count > 1 &&
+        period_diverges(cycles, 1e-3))
+        branch->ends[1] = PPM_END_PERIOD;
+    ppm_survey_keep(survey);
+}
+
+void ppm_survey_cycles(PpmSurvey *survey) {
+    PpmField *field = &survey->field;
+    PpmWorkspace workspace = {0};
+    Cycles cycles = {.survey = survey};
+    ppm_orbit_init(&cycles.orbit, field, &workspace);
+    const size_t capacity = ppm_orbit_size(&cycles.orbit, PPM_MOST_INTERVALS);
+    cycles.start = PPM_TAKE(&workspace, double, capacity);
+    cycles.heading = PPM_TAKE(&workspace, double, capacity);
+    cycles.margins = PPM_TAKE(&workspace, double, field->system->margin_count);
+    cycles.followed = PPM_TAKE(&workspace, bool, survey->diagram.point_count);
+    cycles.curve =
+        (PpmCurve){.context = &cycles,
+                   .capacity = capacity,
+                   .ranges = {{PPM_ORBIT_PARAM, field->ranges[0].low, field->ranges[0].high}},
+                   .range_count = 1,
+                   .margin_count = field->system->margin_count + 1,
+                   .discrete = true,
+                   .precision = 1e-3,
+                   .most_steps = 4000,
+                   .methods = {solve, scale, margins, measure, visit, rebase}};
+    for (size_t k = 0; k < survey->diagram.point_count && !workspace.failed; k++)
+        if (survey->diagram.points[k].at.type == PPM_HOPF && !cycles.followed[k])
+            follow_from(&cycles, &survey->diagram.points[k].at);
+    survey->workspace->failed |= workspace.failed;
+    ppm_workspace_free(&workspace);
+}

@@ -1,0 +1,344 @@
+// The rightmost roots of a delayed flow. A diagonal-dominance test bounds the region that can hold
+// roots. That region is cut into tiles, each small enough for a Chebyshev discretisation of low
+// degree (Breda, Maset and Vermiglio, 2005) once the equation is shifted to the tile's centre.
+// So the work grows in proportion to the delay, and not as its cube.
+#include <complex.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "runtime/core/workspace.h"
+#include "runtime/stability/characteristic.h"
+
+// In units of 1/lag: a tile's side, the real part beyond which a delayed term is lost in rounding,
+// and that below which it would overflow.
+static const double TILE = 14, FORGOTTEN = 40, DEEPEST = -600;
+// Work is counted as the sum of the cubes of the matrices' orders.
+static const double WORK_FOR_VERDICT = 2e8, WORK_FOR_LIST = 2e7;
+
+enum { MOST_DEGREE = 20 }; // enough for a whole tile
+
+typedef struct {
+    const PpmCharacteristic *delta;
+    size_t wanted, most_unstable;
+    size_t *remembered, remembered_count; // the states that appear with a delay
+    double *comparison;                   // 2·n·n
+    PpmRoots found;                       // by falling real part
+    double work;
+} Search;
+
+typedef struct {
+    double left, right, bottom, top;
+    double span; // the longest lag that matters here
+} Tile;
+
+// For a matrix with nothing positive off its diagonal: whether all pivots are positive.
+static bool is_m_matrix(size_t n, double *m) {
+    for (size_t p = 0; p < n; p++) {
+        if (!(m[p * n + p] > 0))
+            return false;
+        for (size_t i = p + 1; i < n; i++) {
+            const double factor = m[i * n + p] / m[p * n + p];
+            for (size_t j = p + 1; factor != 0 && j < n; j++)
+                m[i * n + j] -= factor * m[p * n + j];
+        }
+    }
+    return true;
+}
+
+// Whether Δ is surely regular for all λ with Re λ ≥ re and |Im λ| ≥ im. It is when the matrix of
+// least diagonal and greatest other magnitudes is an M-matrix.
+static bool is_clear(const Search *search, double re, double im) {
+    const PpmCharacteristic *delta = search->delta;
+    const size_t n = delta->n, area = n * n;
+    double *m = search->comparison;
+    for (size_t i = 0; i < area; i++) {
+        const double a = delta->matrices[i];
+        m[i] = (i % (n + 1) ? -fabs(a) : hypot(fmax(re - a, 0), im)) - 2 * delta->errors[i];
+    }
+    for (size_t k = 1; k < delta->terms; k++) {
+        const double factor = exp(-re * delta->lags[k]);
+        for (size_t i = 0; i < area; i++)
+            m[i] -=
+                factor * (fabs(delta->matrices[k * area + i]) + 2 * delta->errors[k * area + i]);
+    }
+    return is_m_matrix(n, m);
+}
+
+// Whether a tile surely holds no root. Δ is split into its slowly varying part at the centre, C,
+// and a rest no larger than V; it is regular if 1 − |C⁻¹|·V is an M-matrix.
+static bool is_empty(const Search *search, const Tile *tile, PpmComplex centre, double radius) {
+    const PpmCharacteristic *delta = search->delta;
+    const size_t n = delta->n, area = n * n;
+    PpmComplex *steady = delta->scratch, *inverse = steady + area;
+    double *m = search->comparison, *rest = m + area;
+    for (size_t i = 0; i < area; i++) {
+        inverse[i] = i % (n + 1) == 0;
+        steady[i] = inverse[i] * centre;
+        m[i] = creal(inverse[i]);
+        rest[i] = m[i] * radius;
+    }
+    for (size_t k = 0; k < delta->terms; k++) {
+        const double swing = fmin(radius * delta->lags[k], 1);
+        const double size = exp(-tile->left * delta->lags[k]);
+        const PpmComplex factor = swing < 1 ? cexp(-centre * delta->lags[k]) : 0;
+        for (size_t i = 0; i < area; i++) {
+            const double a = delta->matrices[k * area + i];
+            steady[i] -= factor * a;
+            rest[i] += size * (swing * fabs(a) + delta->errors[k * area + i]);
+        }
+    }
+    if (!ppm_solve_complex(n, steady, n, inverse))
+        return false;
+    for (size_t i = 0; i < area; i++) // the inverse comes out transposed
+        for (size_t j = 0; j < n; j++)
+            m[i % n * n + j] -= 1.01 * cabs(inverse[i]) * rest[i / n * n + j];
+    return is_m_matrix(n, m);
+}
+
+// How far from `re`, to the right or else upwards, roots can lie; at most `limit`.
+static double reach(const Search *search, double re, bool upwards, double limit) {
+    for (int i = 0; i < 4; i++) {
+        const double half = limit / 2;
+        if (!is_clear(search, upwards ? re : re + half, upwards ? half : 0))
+            break;
+        limit = half;
+    }
+    return limit;
+}
+
+// Roots to the left of this need not be found.
+static double cutoff(const Search *search, double span) {
+    const double margin = 1e-7 / span;
+    if (search->found.count < search->wanted)
+        return -INFINITY;
+    return search->wanted ? fmin(search->found.values[search->wanted - 1].re, 0) - margin : -margin;
+}
+
+// The Chebyshev points of [−span, 0], from 0 down.
+typedef struct {
+    size_t degree, order; // of the polynomials, and of the whole matrix
+    double span, nodes[MOST_DEGREE + 1];
+} Grid;
+
+static double weight(size_t j, size_t degree) {
+    return (j % 2 ? -1 : 1) * (j == 0 || j == degree ? 0.5 : 1);
+}
+
+// The value at `time` of the polynomial that is 1 at node j and 0 at the others.
+static double cardinal(const Grid *grid, size_t j, double time) {
+    double product = 1;
+    for (size_t i = 0; i <= grid->degree; i++)
+        if (i != j)
+            product *= (time - grid->nodes[i]) / (grid->nodes[j] - grid->nodes[i]);
+    return product;
+}
+
+// Where the value of remembered state r at node j is kept: the present states come first.
+static size_t place(const Search *search, size_t r, size_t j) {
+    return j ? search->delta->n + (j - 1) * search->remembered_count + r : search->remembered[r];
+}
+
+static void add_transport(const Search *search, const Grid *grid, PpmComplex *matrix) {
+    for (size_t i = 1; i <= grid->degree; i++)
+        for (size_t j = 0; j <= grid->degree; j++) {
+            if (i == j)
+                continue;
+            const double slope = weight(j, grid->degree) / weight(i, grid->degree) /
+                                 (grid->nodes[i] - grid->nodes[j]);
+            for (size_t r = 0; r < search->remembered_count; r++) {
+                matrix[place(search, r, i) * grid->order + place(search, r, j)] += slope;
+                matrix[place(search, r, i) * (grid->order + 1)] -= slope;
+            }
+        }
+}
+
+static void add_equations(const Search *search, PpmComplex centre, const Grid *grid,
+                          PpmComplex *matrix) {
+    const PpmCharacteristic *delta = search->delta;
+    const size_t n = delta->n;
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < n; j++)
+            matrix[i * grid->order + j] = delta->matrices[i * n + j] - (i == j ? centre : 0);
+    for (size_t k = 1; k < delta->terms; k++)
+        for (size_t j = 0; j <= grid->degree && delta->lags[k] <= grid->span; j++) {
+            const PpmComplex factor =
+                cexp(-centre * delta->lags[k]) * cardinal(grid, j, -delta->lags[k]);
+            for (size_t i = 0; i < n; i++)
+                for (size_t r = 0; r < search->remembered_count; r++)
+                    matrix[i * grid->order + place(search, r, j)] +=
+                        factor * delta->matrices[(k * n + i) * n + search->remembered[r]];
+        }
+}
+
+static bool is_near(const Tile *tile, PpmComplex z, double slack) {
+    slack = tile->span > 0 ? slack / tile->span : 0;
+    return creal(z) >= tile->left - slack && creal(z) <= tile->right + slack &&
+           cimag(z) >= tile->bottom - slack && cimag(z) <= tile->top + slack;
+}
+
+// Tiles overlap. Each root known before this tile cancels one new one, which keeps multiplicities.
+static bool claim_known(const Search *search, bool *claimed, size_t known, PpmComplex z,
+                        double error) {
+    for (size_t i = 0; i < known; i++) {
+        const PpmEigenvalue old = search->found.values[i];
+        if (!claimed[i] && cabs(z - (old.re + I * old.im)) <= 4 * (error + old.error))
+            return claimed[i] = true;
+    }
+    return false;
+}
+
+static int by_real_part(const void *a, const void *b) {
+    const double x = ((const PpmEigenvalue *)a)->re, y = ((const PpmEigenvalue *)b)->re;
+    return (x < y) - (x > y);
+}
+
+// Refines the guesses that lie in or about the tile, and keeps the new roots.
+static bool keep_roots(Search *search, const Tile *tile, PpmComplex *guesses, size_t count,
+                       PpmWorkspace *workspace) {
+    const size_t known = search->found.count;
+    double *errors = PPM_TAKE(workspace, double, count);
+    bool *claimed = PPM_TAKE(workspace, bool, 2 * count + known), *inside = NULL;
+    if (workspace->failed)
+        return false;
+    inside = claimed + known;
+    size_t near = 0;
+    for (size_t i = 0; i < count; i++)
+        if (is_near(tile, guesses[i], 0.5)) {
+            inside[near] = is_near(tile, guesses[i], 0);
+            // Nudged, so that two real guesses can become a pair and a pair two real roots.
+            guesses[near] = guesses[i] * (1 + 1e-7 * cexp(I * (double)(near + 1)));
+            near++;
+        }
+    ppm_refine_roots(search->delta, guesses, near, near, errors);
+    bool sure = true;
+    for (size_t i = 0; i < near; i++) {
+        const PpmComplex z =
+            fabs(cimag(guesses[i])) <= 2 * errors[i] ? creal(guesses[i]) : guesses[i];
+        sure = sure && (isfinite(errors[i]) || !inside[i]);
+        if (!isfinite(errors[i]) || cimag(z) < 0 ||
+            claim_known(search, claimed, known, z, errors[i]))
+            continue;
+        ppm_roots_add(&search->found, z, errors[i]);
+        if (cimag(z) > 0)
+            ppm_roots_add(&search->found, conj(z), errors[i]);
+    }
+    if (search->found.count > known)
+        qsort(search->found.values, search->found.count, sizeof(PpmEigenvalue), by_real_part);
+    return sure;
+}
+
+static bool search_tile(Search *search, const Tile *tile, double allowance) {
+    const bool delayed = tile->span > 0;
+    const PpmComplex corner = tile->left + I * tile->bottom;
+    const PpmComplex centre = delayed ? (corner + tile->right + I * tile->top) / 2 : 0;
+    const size_t degree = delayed ? 7 + (size_t)(1.2 * cabs(corner - centre) * tile->span) : 0;
+    const size_t order = search->delta->n + degree * search->remembered_count;
+    const bool empty = delayed && is_empty(search, tile, centre, cabs(corner - centre));
+    search->work += empty ? pow((double)search->delta->n, 3) + 200 : pow((double)order, 3) + 5e3;
+    if (search->work > allowance || empty)
+        return search->work <= allowance;
+    PpmWorkspace workspace = {0};
+    PpmComplex *matrix = PPM_TAKE(&workspace, PpmComplex, (order + 1) * order);
+    bool done = matrix != NULL;
+    if (done) {
+        PpmComplex *guesses = matrix + order * order;
+        Grid grid = {degree, order, tile->span, {0}};
+        for (size_t j = 1; j <= degree; j++)
+            grid.nodes[j] = tile->span * (cos(M_PI * (double)j / (double)degree) - 1) / 2;
+        add_equations(search, centre, &grid, matrix);
+        add_transport(search, &grid, matrix);
+        done = ppm_eigenvalues_complex(order, matrix, guesses);
+        for (size_t i = 0; i < order; i++)
+            guesses[i] += centre;
+        done = done && keep_roots(search, tile, guesses, order, &workspace);
+    }
+    ppm_workspace_free(&workspace);
+    return done;
+}
+
+// Searches left ≤ Re λ ≤ right from the real axis upwards, narrowing as roots are found.
+static bool search_strip(Search *search, double left, double right, double span, double allowance) {
+    const double side = TILE / span;
+    for (Tile tile = {.span = span};; tile.bottom = tile.top) {
+        tile.left = fmax(left, cutoff(search, span));
+        if (tile.left >= right || is_clear(search, tile.left, tile.bottom))
+            return true;
+        tile.right = tile.left + reach(search, tile.left, false, right - tile.left);
+        tile.top = tile.bottom + side;
+        if (tile.bottom == 0) {
+            tile.top = reach(search, tile.left, true, side / 2);
+            tile.bottom = -tile.top;
+        }
+        const size_t most = search->most_unstable;
+        const bool sated = search->found.count > most && search->found.values[most].re > 0;
+        if (sated || !search_tile(search, &tile, allowance))
+            return false;
+    }
+}
+
+static double span_beyond(const PpmCharacteristic *delta, double re) {
+    double span = 0;
+    for (size_t k = 1; k < delta->terms; k++)
+        if (re * delta->lags[k] < FORGOTTEN)
+            span = fmax(span, delta->lags[k]);
+    return span;
+}
+
+// Searches from `left` to the right, in strips that widen as the long delays cease to matter.
+static bool search_rightwards(Search *search, double left) {
+    while (!is_clear(search, left, 0)) {
+        const double span = span_beyond(search->delta, left);
+        if (span == 0)
+            return search_tile(search, &(Tile){left, INFINITY, -INFINITY, INFINITY, 0},
+                               WORK_FOR_VERDICT);
+        if (!search_strip(search, left, left + TILE / span, span, WORK_FOR_VERDICT))
+            return false;
+        left += TILE / span;
+    }
+    return true;
+}
+
+static double search_all(Search *search) {
+    const double span = span_beyond(search->delta, 0);
+    double edge = -1e-7 / span;
+    if (!search_rightwards(search, edge))
+        return INFINITY;
+    const double allowance = 8 * search->work + WORK_FOR_LIST;
+    while (cutoff(search, span) < edge && edge * span > DEEPEST) {
+        const double left = edge - TILE / 2 / span;
+        if (!search_strip(search, left, edge, span, allowance))
+            return edge;
+        edge = left;
+    }
+    return fmax(edge, cutoff(search, span));
+}
+
+double ppm_delay_roots(const PpmCharacteristic *delta, size_t wanted, size_t most_unstable,
+                       PpmRoots *roots) {
+    const size_t n = delta->n;
+    PpmWorkspace workspace = {0};
+    Search search = {.delta = delta,
+                     .wanted = wanted,
+                     .most_unstable = most_unstable,
+                     .remembered = PPM_TAKE(&workspace, size_t, n),
+                     .comparison = ppm_workspace_take(&workspace, 2 * n * n, sizeof(double))};
+    double edge = INFINITY;
+    if (!workspace.failed) {
+        for (size_t j = 0; j < n; j++)
+            for (size_t row = n; row < n * delta->terms; row++)
+                if (delta->matrices[row * n + j] != 0) {
+                    search.remembered[search.remembered_count++] = j;
+                    break;
+                }
+        edge = search_all(&search);
+    }
+    for (size_t i = 0; i < search.found.count; i++) {
+        const PpmEigenvalue root = search.found.values[i];
+        ppm_roots_add(roots, root.re + I * root.im, root.error);
+    }
+    roots->failed |= workspace.failed || search.found.failed;
+    free(search.found.values);
+    ppm_workspace_free(&workspace);
+    return edge;
+}

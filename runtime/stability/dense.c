@@ -1,0 +1,177 @@
+// LAPACK stores by columns, so it sees the transpose of our matrices. The calls below allow for
+// that instead of copying.
+#include "runtime/stability/dense.h"
+
+#include <complex.h>
+#include <float.h>
+#include <lapacke.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool ppm_all_finite(size_t count, const double *values) {
+    for (size_t i = 0; i < count; i++)
+        if (!isfinite(values[i]))
+            return false;
+    return true;
+}
+
+double ppm_dot(size_t n, const double *a, const double *b) {
+    double sum = 0;
+    for (size_t i = 0; i < n; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
+double ppm_largest(size_t count, const double *values) {
+    double largest = 0;
+    for (size_t i = 0; i < count; i++)
+        if (fabs(values[i]) > largest)
+            largest = fabs(values[i]);
+    return largest;
+}
+
+static bool all_finite_complex(size_t count, const PpmComplex *values) {
+    return ppm_all_finite(2 * count, (const double *)values);
+}
+
+bool ppm_lu_factor(size_t n, double *a, int *pivots) {
+    const int order = (int)n;
+    return n == 0 || (ppm_all_finite(n * n, a) &&
+                      LAPACKE_dgetf2_work(LAPACK_COL_MAJOR, order, order, a, order, pivots) == 0);
+}
+
+void ppm_lu_solve(size_t n, const double *factors, const int *pivots, size_t count, double *b) {
+    const int order = (int)n;
+    if (n > 0)
+        LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'T', order, (int)count, factors, order, pivots, b,
+                            order);
+}
+
+int ppm_lu_sign(size_t n, const double *factors, const int *pivots) {
+    int sign = 1;
+    for (size_t i = 0; i < n; i++)
+        if ((factors[i * n + i] < 0) != (pivots[i] != (int)i + 1))
+            sign = -sign;
+    return sign;
+}
+
+bool ppm_solve(size_t n, double *a, size_t count, double *b) {
+    int *pivots = malloc((n + 1) * sizeof *pivots);
+    const bool regular = pivots && ppm_lu_factor(n, a, pivots);
+    if (regular)
+        ppm_lu_solve(n, a, pivots, count, b);
+    free(pivots);
+    return regular && ppm_all_finite(n * count, b);
+}
+
+bool ppm_solve_complex(size_t n, PpmComplex *a, size_t count, PpmComplex *b) {
+    const int order = (int)n;
+    int *pivots = malloc((n + 1) * sizeof *pivots);
+    const bool regular = pivots && n > 0 && all_finite_complex(n * n, a) &&
+                         LAPACKE_zgetf2_work(LAPACK_COL_MAJOR, order, order, a, order, pivots) == 0;
+    if (regular)
+        LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'T', order, (int)count, a, order, pivots, b, order);
+    free(pivots);
+    return regular && all_finite_complex(n * count, b);
+}
+
+// Entry i of eigenvector k, from LAPACK's packing of a pair into two real columns.
+static PpmComplex vector_entry(size_t n, const double *vectors, const double *imaginary, size_t k,
+                               size_t i) {
+    if (imaginary[k] == 0)
+        return vectors[k * n + i];
+    const size_t first = imaginary[k] > 0 ? k : k - 1;
+    return vectors[first * n + i] + I * vectors[(first + 1) * n + i];
+}
+
+// |y|ᵀ E |x| / |y* x|: how far errors E in the entries move eigenvalue k.
+static double entry_effect(size_t n, const double *entry_errors, const double *left,
+                           const double *right, const double *imaginary, size_t k, double *sizes) {
+    PpmComplex product = 0;
+    for (size_t i = 0; i < n; i++) {
+        const PpmComplex y = vector_entry(n, left, imaginary, k, i);
+        product += conj(y) * vector_entry(n, right, imaginary, k, i);
+        sizes[i] = cabs(y);
+    }
+    double sum = 0;
+    for (size_t i = 0; i < n; i++)
+        sum +=
+            cabs(vector_entry(n, right, imaginary, k, i)) * ppm_dot(n, entry_errors + i * n, sizes);
+    return sum > 0 ? sum / cabs(product) : 0;
+}
+
+bool ppm_eigenvalues(size_t n, const double *a, const double *entry_errors, PpmComplex *values,
+                     double *errors) {
+    const size_t area = n * n;
+    double *copy = calloc(3 * area + 5 * n + 1, sizeof *copy);
+    if (!copy)
+        return false;
+    double *left = copy + area, *right = left + area, *real = right + area, *imaginary = real + n;
+    double *scale = imaginary + n, *condition = scale + n, *spare = condition + n, norm = 0;
+    memcpy(copy, a, area * sizeof *a);
+    const char vectors = errors ? 'V' : 'N';
+    int order = (int)n, low = 0, high = 0;
+    const bool done =
+        n == 0 || (ppm_all_finite(area, a) &&
+                   LAPACKE_dgeevx(LAPACK_COL_MAJOR, 'B', vectors, vectors, errors ? 'E' : 'N',
+                                  order, copy, order, real, imaginary, left, order, right, order,
+                                  &low, &high, scale, &norm, condition, spare) == 0);
+    for (size_t k = 0; done && k < n; k++) {
+        values[k] = real[k] + I * imaginary[k];
+        if (errors)
+            errors[k] = 4 * DBL_EPSILON * norm / fmax(condition[k], DBL_EPSILON);
+        if (errors && entry_errors)
+            errors[k] += entry_effect(n, entry_errors, left, right, imaginary, k, spare);
+    }
+    free(copy);
+    return done;
+}
+
+bool ppm_eigenvalues_complex(size_t n, PpmComplex *a, PpmComplex *values) {
+    bool real = true;
+    for (size_t i = 0; i < n * n && real; i++)
+        real = cimag(a[i]) == 0;
+    if (real) { // which is several times quicker
+        double *parts = (double *)a;
+        for (size_t i = 0; i < n * n; i++)
+            parts[i] = parts[2 * i];
+        return ppm_eigenvalues(n, parts, NULL, values, NULL);
+    }
+    return all_finite_complex(n * n, a) && LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'N', (int)n, a,
+                                                         (int)n, values, NULL, 1, NULL, 1) == 0;
+}
+
+// Inverse iteration, which unlike singular values does not mistake a slow mode for the null one.
+static void iterate_inverse(size_t n, const PpmComplex *factors, const int *pivots, char transpose,
+                            PpmComplex *vector) {
+    const int order = (int)n;
+    for (size_t i = 0; i < n; i++)
+        vector[i] = sqrt((double)i + M_PI);
+    for (int round = 0; round < 3; round++) {
+        LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, transpose, order, 1, factors, order, pivots, vector,
+                            order);
+        PpmComplex largest = 0;
+        for (size_t i = 0; i < n; i++)
+            if (cabs(vector[i]) > cabs(largest))
+                largest = vector[i];
+        for (size_t i = 0; i < n; i++)
+            vector[i] /= largest;
+    }
+}
+
+bool ppm_null_vectors(size_t n, PpmComplex *a, PpmComplex *left, PpmComplex *right) {
+    int *pivots = malloc((n + 1) * sizeof *pivots);
+    const bool usable = pivots && n > 0 && all_finite_complex(n * n, a);
+    if (usable) {
+        const double size = ppm_largest(2 * n * n, (const double *)a);
+        LAPACKE_zgetf2_work(LAPACK_COL_MAJOR, (int)n, (int)n, a, (int)n, pivots);
+        for (size_t i = 0; i < n; i++)
+            if (a[i * n + i] == 0)
+                a[i * n + i] = DBL_EPSILON * DBL_EPSILON * (size > 0 ? size : 1);
+        iterate_inverse(n, a, pivots, 'N', left);
+        iterate_inverse(n, a, pivots, 'T', right);
+    }
+    free(pivots);
+    return usable && all_finite_complex(n, left) && all_finite_complex(n, right);
+}

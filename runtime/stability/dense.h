@@ -1,0 +1,36 @@
+// Dense linear algebra by LAPACK, for matrices stored by rows. Each function returns false when
+// the matrix is singular or not finite, when LAPACK does not converge, or when memory runs out.
+#ifndef RUNTIME_STABILITY_DENSE_H
+#define RUNTIME_STABILITY_DENSE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef double _Complex PpmComplex;
+
+bool ppm_all_finite(size_t count, const double *values);
+double ppm_dot(size_t n, const double *a, const double *b);
+double ppm_largest(size_t count, const double *values); // in magnitude
+
+// Factors `a` in place, for the two functions that follow. `pivots` has room for n.
+bool ppm_lu_factor(size_t n, double *a, int *pivots);
+// Solves a x = b in place for `count` right sides, stored one after another.
+void ppm_lu_solve(size_t n, const double *factors, const int *pivots, size_t count, double *b);
+int ppm_lu_sign(size_t n, const double *factors, const int *pivots); // of the determinant
+
+// The same in one call, which destroys `a`.
+bool ppm_solve(size_t n, double *a, size_t count, double *b);
+bool ppm_solve_complex(size_t n, PpmComplex *a, size_t count, PpmComplex *b);
+
+// Eigenvalues in no order, but that a pair is adjacent, its positive imaginary part first. Unless
+// `errors` is NULL it gets first-order error bounds, which cover rounding and the absolute errors
+// `entry_errors` (n × n, or NULL) in `a`.
+bool ppm_eigenvalues(size_t n, const double *a, const double *entry_errors, PpmComplex *values,
+                     double *errors);
+bool ppm_eigenvalues_complex(size_t n, PpmComplex *a, PpmComplex *values); // destroys `a`
+
+// Vectors with a·right ≈ 0 and leftᵀ·a ≈ 0 (no conjugate), whose largest entry is 1, for a nearly
+// singular `a`, which is destroyed.
+bool ppm_null_vectors(size_t n, PpmComplex *a, PpmComplex *left, PpmComplex *right);
+
+#endif

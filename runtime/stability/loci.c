@@ -1,0 +1,357 @@
+// Curves of folds, branch points, Hopf points, flips and torus points in two parameters.
+//
+// To the equations of equilibrium is added g = 0, where [Δ w; vᵀ 0]·[q; g] = [0; 1]: a minimally
+// augmented system (Govaerts, 2000). The unknowns are the states, both parameters, and ω.
+#include <complex.h>
+#include <math.h>
+#include <string.h>
+
+#include "runtime/stability/survey.h"
+
+enum { DOUBLE_ZERO, DEGENERACY };
+
+typedef struct {
+    PpmSurvey *survey;
+    PpmPointType type;
+    PpmCurve curve;
+    size_t omega;       // its index among the unknowns
+    double least_omega; // below which its changes are not judged relatively
+    bool *active;
+    PpmComplex *row, *column; // the borders: near the conjugates of the scaled null vectors
+    PpmComplex *matrix, *transposed;
+    double *scale;
+} Locus;
+
+static bool is_turning(const Locus *locus) {
+    return locus->type == PPM_HOPF || locus->type == PPM_TORUS;
+}
+
+// Solves the bordered system, and its transpose, for the mode's vectors and g.
+static bool solve_bordered(Locus *locus, const double *z, PpmComplex *g) {
+    PpmMode *mode = &locus->survey->mode;
+    const size_t n = mode->field->n, size = n + 1;
+    PpmComplex *matrix = locus->matrix;
+    mode->omega = z[locus->omega];
+    memcpy(mode->active, locus->active, n * sizeof *mode->active);
+    ppm_field_linearise(mode->field, z);
+    ppm_mode_matrix(mode, mode->omega, size, matrix);
+    for (size_t i = 0; i < n; i++) {
+        for (size_t j = 0; j < n; j++)
+            matrix[i * size + j] *= locus->scale[j] / locus->scale[i];
+        matrix[i * size + n] = locus->column[i];
+        matrix[n * size + i] = locus->row[i];
+        mode->left[i] = mode->right[i] = 0;
+    }
+    matrix[n * size + n] = 0;
+    mode->left[n] = mode->right[n] = 1;
+    for (size_t at = 0; at < size * size; at++)
+        locus->transposed[at] = matrix[at % size * size + at / size];
+    if (!ppm_solve_complex(size, matrix, 1, mode->right) ||
+        !ppm_solve_complex(size, locus->transposed, 1, mode->left))
+        return false;
+    for (size_t i = 0; i < n; i++) {
+        mode->right[i] *= locus->scale[i];
+        mode->left[i] /= locus->scale[i];
+    }
+    *g = mode->right[n];
+    return true;
+}
+
+// Fits the borders to the mode's vectors. A pair's vectors are turned to be as real as they can,
+// and the borders are their real parts: then g is real at ω = 0, and Im g/ω is regular there.
+static void fit_border(const Locus *locus, const PpmComplex *vector, bool left,
+                       PpmComplex *border) {
+    const size_t n = locus->survey->field.n;
+    PpmComplex square = 0;
+    double length = 0;
+    for (size_t i = 0; i < n; i++) {
+        border[i] = !locus->active[i] ? 0
+                    : left            ? vector[i] * locus->scale[i]
+                                      : vector[i] / locus->scale[i];
+        square += border[i] * border[i];
+        length = hypot(length, cabs(border[i]));
+    }
+    const PpmComplex turn =
+        is_turning(locus) && square != 0 ? conj(csqrt(square / cabs(square))) : 1;
+    for (size_t i = 0; i < n; i++)
+        border[i] = creal(border[i] * turn) / length;
+}
+
+static void fit_borders(Locus *locus, const double *z) {
+    const PpmMode *mode = &locus->survey->mode;
+    ppm_field_scale(mode->field, z, locus->scale);
+    fit_border(locus, mode->right, false, locus->row);
+    fit_border(locus, mode->left, true, locus->column);
+}
+
+static bool rebase(void *context, PpmNode *node) {
+    PpmComplex g = 0;
+    if (solve_bordered(context, node->z, &g))
+        fit_borders(context, node->z);
+    return false;
+}
+
+static bool solve(void *context, PpmNewton *newton) {
+    Locus *locus = context;
+    PpmSurvey *survey = locus->survey;
+    PpmField *field = &survey->field;
+    const size_t n = field->n, size = field->width + 1;
+    const double omega = newton->z[locus->omega];
+    PpmComplex g = 0;
+    if (!ppm_field_equations(field, size, survey->matrix, newton) ||
+        !solve_bordered(locus, newton->z, &g))
+        return false;
+    double *real = survey->matrix + n * size, *imaginary = real + size;
+    for (size_t j = 0; j < field->width; j++) {
+        const PpmComplex slope =
+            j < n && field->pinned[j] ? 0 : -ppm_mode_sensitivity(&survey->mode, newton->z, j);
+        real[j] = creal(slope);
+        imaginary[j] = is_turning(locus) ? cimag(slope) : 0;
+    }
+    newton->settled = false;
+    newton->step[n] = creal(g);
+    newton->step[n + 1] = is_turning(locus) ? cimag(g) : 0;
+    imaginary[locus->omega] = 1;
+    if (is_turning(locus)) { // Newton's method on Im g/ω, to which the folds are no solution
+        const PpmComplex slope = -I * ppm_mode_slope(&survey->mode);
+        real[locus->omega] = creal(slope);
+        imaginary[locus->omega] =
+            cimag(slope) - cimag(g) / (field->system->discrete ? tan(omega) : omega);
+    }
+    return ppm_curve_solve_dense(size, survey->matrix, survey->pivots, newton);
+}
+
+static void scale(void *context, const double *z, double *scales) {
+    const Locus *locus = context;
+    ppm_field_scale(&locus->survey->field, z, scales);
+    scales[locus->omega] = 2 * fmax(fabs(z[locus->omega]), locus->least_omega);
+}
+
+static void margins(void *context, const double *z, double *values) {
+    const Locus *locus = context;
+    const PpmSystem *system = locus->survey->field.system;
+    system->margins(z, values);
+    values[system->margin_count] = is_turning(locus) ? z[locus->omega] : 1;
+    values[system->margin_count + 1] = locus->type == PPM_TORUS ? M_PI - z[locus->omega] : 1;
+}
+
+// Populations that invade have no double zero, but two that invade at once would seem to.
+static bool can_have_double_zero(const Locus *locus) {
+    const PpmSystem *system = locus->survey->field.system;
+    bool signed_state = false;
+    for (size_t i = 0; i < system->n; i++)
+        signed_state |= locus->active[i] && !system->positive[i];
+    return !system->discrete &&
+           (locus->type == PPM_FOLD || (locus->type == PPM_BRANCH_POINT && signed_state));
+}
+
+// Whether a population all but vanishes at z, or a parameter does at the end of its range. Rates
+// vanish with them, so that eigenvalues and coefficients are 0 for no deeper reason.
+static bool is_fading(const PpmField *field, const double *z) {
+    for (size_t i = 0; i < field->width; i++) {
+        const PpmRange *range = i < field->n ? NULL : &field->ranges[i - field->n];
+        const bool bounded = range ? range->low == 0 || range->high == 0
+                                   : field->system->positive[i] && !field->pinned[i];
+        if (bounded && fabs(z[i]) < 1e-4 * field->floors[i])
+            return true;
+    }
+    return false;
+}
+
+static void measure(void *context, PpmNode *node, bool spectrum) {
+    (void)spectrum;
+    Locus *locus = context;
+    PpmMode *mode = &locus->survey->mode;
+    PpmComplex g = 0;
+    if (!solve_bordered(locus, node->z, &g))
+        return;
+    if (can_have_double_zero(locus))
+        node->tests[DOUBLE_ZERO] = creal(ppm_mode_slope(mode));
+    if (locus->type == PPM_FOLD)
+        node->tests[DEGENERACY] = ppm_mode_quadratic(mode, node->z);
+    if (locus->type == PPM_HOPF) {
+        const double lyapunov = ppm_mode_lyapunov(mode, node->z);
+        node->tests[DEGENERACY] = lyapunov != 0 ? lyapunov : NAN;
+    }
+}
+
+// The stability that the eigenvalues other than the critical ones give.
+static void judge_the_rest(Locus *locus, const double *z, PpmSample *sample) {
+    PpmField *field = &locus->survey->field;
+    const bool discrete = field->system->discrete;
+    const PpmComplex critical = discrete ? cexp(I * z[locus->omega]) : I * z[locus->omega];
+    PpmSpectrum spectrum;
+    ppm_field_spectrum(field, z, 0, &spectrum);
+    for (int twin = 0; twin <= is_turning(locus); twin++) {
+        PpmEigenvalue *nearest = NULL;
+        double least = INFINITY;
+        for (size_t i = 0; i < spectrum.count; i++) {
+            const PpmEigenvalue value = spectrum.values[i];
+            const double distance = cabs(value.re + I * fabs(value.im) - critical);
+            if (distance < least) {
+                least = distance;
+                nearest = &spectrum.values[i];
+            }
+        }
+        if (nearest && (field->system->delay_count == 0 ||
+                        least < 1e-3 * locus->least_omega + 100 * nearest->error))
+            nearest->re = nearest->im = NAN;
+    }
+    for (size_t i = 0; i < spectrum.count; i++)
+        sample->unstable += ppm_growth(spectrum.values[i], discrete) > spectrum.values[i].error;
+    if (spectrum.stability != PPM_UNDEFINED)
+        sample->stability = sample->unstable ? PPM_UNSTABLE : PPM_STABLE;
+    ppm_spectrum_free(&spectrum);
+}
+
+static bool visit(void *context, const PpmNode *node, const PpmEvent *event, PpmEnd *end) {
+    Locus *locus = context;
+    PpmSurvey *survey = locus->survey;
+    if (event && event->abrupt) // a pole, or a corner
+        return true;
+    if (event && is_fading(&survey->field, node->z))
+        event = NULL;
+    PpmSample *sample = ppm_survey_sample(survey, node->z, node->z[locus->omega]);
+    if (!sample)
+        return false;
+    if (!is_turning(locus))
+        sample->omega = sample->period = NAN;
+    judge_the_rest(locus, node->z, sample);
+    if (event && event->test == DOUBLE_ZERO)
+        sample->type = PPM_BOGDANOV_TAKENS;
+    else if (event && !event->at_end)
+        sample->type = locus->type == PPM_FOLD ? PPM_CUSP : PPM_BAUTIN;
+    if (locus->type == PPM_HOPF)
+        ppm_sample_set_lyapunov(sample, event ? 0 : node->tests[DEGENERACY]);
+    if (ppm_field_excess(&survey->field, node->z) < 1e6)
+        return !ppm_survey_is_late(survey);
+    *end = PPM_END_UNBOUNDED;
+    return false;
+}
+
+// Sets up the locus of that type at z, on the face of z. Returns false if it has no such curve.
+static bool open_locus(Locus *locus, PpmSurvey *survey, PpmPointType type, const double *z,
+                       double omega) {
+    PpmField *field = &survey->field;
+    const size_t n = field->n, area = (n + 1) * (n + 1);
+    *locus = (Locus){.survey = survey,
+                     .type = type,
+                     .omega = field->width,
+                     .least_omega = omega > 0 ? 0.1 * omega : 1,
+                     .active = PPM_TAKE(survey->workspace, bool, n),
+                     .row = PPM_TAKE(survey->workspace, PpmComplex, 2 * n + 2 * area),
+                     .scale = PPM_TAKE(survey->workspace, double, field->width)};
+    ppm_field_pin(field, z, NULL);
+    if (survey->workspace->failed || !ppm_mode_find(&survey->mode, z, omega))
+        return false;
+    locus->column = locus->row + n;
+    locus->matrix = locus->column + n;
+    locus->transposed = locus->matrix + area;
+    locus->curve = (PpmCurve){.context = locus,
+                              .size = field->width + 1,
+                              .capacity = field->width + 1,
+                              .ranges = {field->ranges[0], field->ranges[1]},
+                              .range_count = 2,
+                              .margin_count = field->system->margin_count + 2,
+                              .can_close = true,
+                              .precision = 1e-7,
+                              .most_steps = 20000,
+                              .methods = {solve, scale, margins, measure, visit, rebase}};
+    const PpmMode *mode = &survey->mode;
+    for (size_t i = 0; i < n; i++) {
+        const bool invader = field->pinned[i] && mode->excited[i];
+        locus->active[i] = type == PPM_BRANCH_POINT ? invader : mode->active[i];
+    }
+    fit_borders(locus, z);
+    memcpy(survey->start, z, field->width * sizeof *z);
+    survey->start[locus->omega] = omega;
+    return type != PPM_BRANCH_POINT || mode->transverse;
+}
+
+// Where the frequency has died away, a Hopf curve has met a Bogdanov–Takens point.
+static void name_ends(const Locus *locus, PpmBranch *branch) {
+    for (size_t side = 0; side < 2 && is_turning(locus); side++) {
+        PpmSample *end = &branch->samples[side ? branch->sample_count - 1 : 0];
+        const double omega = end->place[locus->omega];
+        if (branch->ends[side] != PPM_END_DOMAIN ||
+            fmin(omega, locus->type == PPM_TORUS ? M_PI - omega : omega) >
+                1e-9 * locus->least_omega)
+            continue;
+        branch->ends[side] = PPM_END_FREQUENCY;
+        end->omega = end->period = end->lyapunov = NAN;
+        end->criticality = PPM_NO_CRITICALITY;
+        if (locus->type == PPM_HOPF && !is_fading(&locus->survey->field, end->place))
+            end->type = PPM_BOGDANOV_TAKENS;
+    }
+}
+
+// Follows the locus from a little way off survey->start, on whichever side is inside.
+static bool trace(Locus *locus, const double *heading, double distance) {
+    PpmSurvey *survey = locus->survey;
+    const size_t bytes = locus->curve.size * sizeof(double);
+    double *origin = PPM_TAKE(survey->workspace, double, locus->curve.size);
+    if (!origin)
+        return false;
+    memcpy(origin, survey->start, bytes);
+    for (int sign = 1; sign >= -1; sign -= 2) {
+        memcpy(survey->start, origin, bytes);
+        if (!ppm_curve_step_off(&locus->curve, survey->start, heading, sign * distance) ||
+            !ppm_curve_is_inside(&locus->curve, survey->start))
+            continue;
+        if (ppm_survey_knows(survey, &locus->curve, locus->type, survey->start))
+            return true;
+        if (!ppm_survey_trace(survey, &locus->curve, locus->type, survey->start))
+            return false;
+        name_ends(locus, &survey->diagram.branches[survey->diagram.branch_count - 1]);
+        return true;
+    }
+    return false;
+}
+
+// The Hopf curve leaves a Bogdanov–Takens point straight along ω.
+static void leave_double_zero(PpmSurvey *survey, const double *z) {
+    PpmField *field = &survey->field;
+    Locus locus;
+    if (!open_locus(&locus, survey, PPM_HOPF, z, 0))
+        return;
+    double rate = 0;
+    for (size_t at = 0; at < field->n * field->n * (field->system->delay_count + 1); at++)
+        rate = fmax(rate, fabs(field->matrices[at]) * locus.scale[at % field->n] /
+                              locus.scale[at / field->n % field->n]);
+    memset(survey->heading, 0, locus.curve.size * sizeof *survey->heading);
+    survey->heading[locus.omega] = 1;
+    for (int tries = 1; tries <= 4; tries++) {
+        locus.least_omega = rate / pow(20, tries);
+        memcpy(survey->start, z, field->width * sizeof *z);
+        survey->start[locus.omega] = 0;
+        if (trace(&locus, survey->heading, 0.1))
+            return;
+    }
+}
+
+static void explore(PpmSurvey *survey) {
+    while (survey->explored < survey->diagram.branch_count) {
+        const PpmBranch branch = survey->diagram.branches[survey->explored++];
+        for (size_t i = 0; i < branch.sample_count; i++) {
+            const double *z = branch.samples[i].place;
+            Locus locus;
+            if (branch.samples[i].type != PPM_BOGDANOV_TAKENS)
+                continue;
+            if (branch.curve_of != PPM_HOPF)
+                leave_double_zero(survey, z);
+            else if (!ppm_survey_twin(survey, z, PPM_BOGDANOV_TAKENS) &&
+                     (open_locus(&locus, survey, PPM_BRANCH_POINT, z, 0) ||
+                      open_locus(&locus, survey, PPM_FOLD, z, 0)))
+                trace(&locus, NULL, 1e-3);
+        }
+    }
+}
+
+bool ppm_survey_locus(PpmSurvey *survey, const PpmSample *point) {
+    const double omega = point->type == PPM_FLIP ? M_PI : point->place[survey->field.width];
+    Locus locus;
+    const bool known =
+        open_locus(&locus, survey, point->type, point->place, omega) && trace(&locus, NULL, 1e-4);
+    explore(survey);
+    return known;
+}

@@ -1,0 +1,69 @@
+// The eigenvalues or characteristic roots of a linearised model, and what they say of stability.
+#ifndef RUNTIME_STABILITY_SPECTRUM_H
+#define RUNTIME_STABILITY_SPECTRUM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "runtime/include/ppm_error.h"
+
+// x' (or, for a map, the next x) = jacobian·x(t) + Σ delayed[k]·x(t − lags[k]). Matrices are
+// n × n, by rows.
+typedef struct {
+    size_t n;
+    bool discrete;
+    const double *jacobian;
+    size_t delay_count;
+    const double *delayed; // delay_count matrices, one after another
+    const double *lags;    // 0 or more; whole numbers for a map
+    // Bounds on the absolute errors of the entries, in the same layouts. Give them where an entry
+    // may be what is left of a cancellation. Where NULL, entries are trusted to about 14 digits.
+    const double *jacobian_errors, *delayed_errors;
+} PpmLinearisation;
+
+typedef struct {
+    double re, im;
+    double error; // an estimate of the distance to the true value
+} PpmEigenvalue;
+
+// PPM_UNDEFINED is for callers that find no linearisation; ppm_spectrum() never gives it.
+typedef enum { PPM_STABLE, PPM_UNSTABLE, PPM_MARGINAL, PPM_UNDEFINED } PpmStability;
+
+// A saddle has both growing and decaying directions. Otherwise the leading eigenvalue decides:
+// real for a node, complex for a focus; on the boundary, complex for a centre and real for a
+// degenerate point. Delayed flows always have decaying directions, so there a saddle is a point
+// whose leading root is real and positive.
+typedef enum { PPM_NODE, PPM_FOCUS, PPM_SADDLE, PPM_CENTRE, PPM_DEGENERATE } PpmKind;
+
+typedef struct {
+    // By falling real part, or modulus for a map; both of a pair, the positive imaginary part
+    // first. A delayed flow lists every root that is not stable, and at least the number wanted.
+    PpmEigenvalue *values;
+    size_t count;
+    size_t unstable, marginal; // how many lie beyond the boundary, and within their error of it
+    PpmStability stability;
+    PpmKind kind;
+    // False when a delayed flow has too many roots near the boundary to search them all. Those
+    // listed are roots, but some may be missing, and `stability` is then never PPM_STABLE.
+    bool resolved;
+} PpmSpectrum;
+
+enum { PPM_ROOTS_LISTED = 8 };
+
+// Fails on entries that are not finite and on impossible lags. Free the result either way.
+PpmStatus ppm_spectrum(const PpmLinearisation *linear, PpmSpectrum *spectrum, PpmError *error);
+// The same with `wanted` in place of PPM_ROOTS_LISTED; 0 is quickest, and gives the same verdict.
+// The search is left unresolved once more than `most_unstable` roots are unstable.
+PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t most_unstable,
+                          PpmSpectrum *spectrum, PpmError *error);
+void ppm_spectrum_free(PpmSpectrum *spectrum);
+// Judges a finite spectrum afresh, after its errors have been widened.
+void ppm_spectrum_judge(PpmSpectrum *spectrum, bool discrete);
+
+// How far beyond the boundary of stability a value lies: its real part, or its modulus less 1.
+double ppm_growth(PpmEigenvalue value, bool discrete);
+
+const char *ppm_stability_name(PpmStability stability);
+const char *ppm_kind_name(PpmKind kind);
+
+#endif

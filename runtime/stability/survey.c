@@ -1,0 +1,171 @@
+// Records branches as they are followed.
+#include "runtime/stability/survey.h"
+
+#include <math.h>
+#include <string.h>
+
+bool ppm_survey_init(PpmSurvey *survey, const PpmSystem *system, const PpmRange ranges[2],
+                     const double usual[2], PpmWorkspace *workspace) {
+    const size_t size = system->n + 3, area = size * size;
+    *survey = (PpmSurvey){.workspace = workspace,
+                          .matrix = PPM_TAKE(workspace, double, area),
+                          .start = PPM_TAKE(workspace, double, size),
+                          .heading = PPM_TAKE(workspace, double, size),
+                          .pivots = PPM_TAKE(workspace, int, size)};
+    return ppm_field_init(&survey->field, system, ranges, usual, workspace) &&
+           ppm_mode_init(&survey->mode, &survey->field, workspace);
+}
+
+size_t ppm_survey_axis(const PpmSurvey *survey) {
+    return survey->field.n + (survey->field.ranges[0].low == survey->field.ranges[0].high);
+}
+
+bool ppm_survey_is_late(const PpmSurvey *survey) {
+    return survey->is_late && survey->is_late(survey->clock);
+}
+
+void *ppm_survey_grow(PpmSurvey *survey, void *items, size_t count, size_t size) {
+    if (count & (count - 1))
+        return items;
+    void *grown = ppm_workspace_take(survey->workspace, count ? 2 * count : 1, size);
+    if (grown && count)
+        memcpy(grown, items, count * size);
+    return grown;
+}
+
+PpmSample *ppm_survey_sample(PpmSurvey *survey, const double *z, double omega) {
+    PpmField *field = &survey->field;
+    PpmBranch *branch = &survey->branch;
+    const size_t states = field->system->state_count;
+    PpmSample *samples =
+        ppm_survey_grow(survey, branch->samples, branch->sample_count, sizeof *samples);
+    double *place = PPM_TAKE(survey->workspace, double, field->width + 1 + states);
+    if (!samples || !place)
+        return NULL;
+    double *state = place + field->width + 1;
+    memcpy(place, z, field->width * sizeof *z);
+    ppm_field_tidy(field, place, 1e-13);
+    place[field->width] = omega;
+    const double *observed = ppm_field_observe(field, place);
+    memcpy(state, observed, states * sizeof *state);
+    branch->samples = samples;
+    samples[branch->sample_count] = (PpmSample){.params = {z[field->n], z[field->n + 1]},
+                                                .state = state,
+                                                .yield = observed[states],
+                                                .stability = PPM_UNDEFINED,
+                                                .omega = omega > 0 ? omega : NAN,
+                                                .period = omega > 0 ? 2 * M_PI / omega : NAN,
+                                                .lyapunov = NAN,
+                                                .place = place};
+    return &samples[branch->sample_count++];
+}
+
+void ppm_sample_set_lyapunov(PpmSample *sample, double lyapunov) {
+    sample->lyapunov = lyapunov;
+    if (isfinite(lyapunov))
+        sample->criticality = lyapunov < 0   ? PPM_SUPERCRITICAL
+                              : lyapunov > 0 ? PPM_SUBCRITICAL
+                                             : PPM_CRITICAL;
+}
+
+bool ppm_survey_keep(PpmSurvey *survey) {
+    PpmDiagram *diagram = &survey->diagram;
+    PpmBranch *branches =
+        ppm_survey_grow(survey, diagram->branches, diagram->branch_count, sizeof *branches);
+    bool *pinned = PPM_TAKE(survey->workspace, bool, survey->field.n);
+    if (!branches || !pinned)
+        return false;
+    survey->branch.pinned = memcpy(pinned, survey->field.pinned, survey->field.n * sizeof *pinned);
+    branches[diagram->branch_count++] = survey->branch;
+    diagram->branches = branches;
+    return true;
+}
+
+static void reverse_samples(PpmSample *samples, size_t count) {
+    for (size_t i = 0; i < count / 2; i++) {
+        const PpmSample sample = samples[i];
+        samples[i] = samples[count - 1 - i];
+        samples[count - 1 - i] = sample;
+    }
+}
+
+static void reverse(PpmBranch *branch) {
+    reverse_samples(branch->samples, branch->sample_count);
+    const PpmEnd end = branch->ends[0];
+    branch->ends[0] = branch->ends[1];
+    branch->ends[1] = end;
+}
+
+// Makes a loop start and end at a special point, so that the seam splits no stretch.
+static void rotate(PpmBranch *branch) {
+    const size_t count = branch->sample_count - 1;
+    size_t first = 0;
+    while (first < count && (branch->samples[first].type == PPM_REGULAR ||
+                             branch->samples[first].type == PPM_YIELD_PEAK))
+        first++;
+    reverse_samples(branch->samples, first);
+    reverse_samples(branch->samples + first, count - first);
+    reverse_samples(branch->samples, count);
+    branch->samples[count] = branch->samples[0];
+}
+
+// A curve that stalls far out has run into rounding on its way to infinity.
+static PpmEnd follow(PpmSurvey *survey, PpmCurve *curve, const double *start, int sign) {
+    const PpmBranch *branch = &survey->branch;
+    survey->wanted = 1;
+    const PpmEnd end = ppm_curve_follow(curve, start, NULL, sign);
+    if (end == PPM_END_UNFINISHED && branch->sample_count > 0 &&
+        ppm_field_excess(&survey->field, branch->samples[branch->sample_count - 1].place) > 1e3)
+        return PPM_END_UNBOUNDED;
+    return end;
+}
+
+// A curve along which no parameter changes is a family of equilibria, and no branch.
+static bool moves(const PpmField *field, const PpmBranch *branch) {
+    for (size_t i = 1; i < branch->sample_count; i++)
+        for (size_t a = 0; a < 2; a++) {
+            const double first = branch->samples[0].params[a];
+            if (fabs(branch->samples[i].params[a] - first) >
+                1e-11 * fmax(fabs(first), field->floors[field->n + a]))
+                return true;
+        }
+    return false;
+}
+
+bool ppm_survey_trace(PpmSurvey *survey, PpmCurve *curve, PpmPointType curve_of,
+                      const double *start) {
+    PpmBranch *branch = &survey->branch;
+    *branch = (PpmBranch){.kind = curve_of ? PPM_CURVE : PPM_EQUILIBRIA, .curve_of = curve_of};
+    if (ppm_survey_is_late(survey))
+        return false;
+    branch->ends[0] = branch->ends[1] = follow(survey, curve, start, 1);
+    if (branch->sample_count == 0)
+        return false;
+    if (branch->ends[0] == PPM_END_CLOSED) {
+        rotate(branch);
+    } else {
+        reverse(branch);
+        branch->sample_count--; // the start, which comes again
+        branch->ends[1] = follow(survey, curve, start, -1);
+    }
+    const bool stuck =
+        branch->ends[0] == PPM_END_UNFINISHED && branch->ends[1] == PPM_END_UNFINISHED;
+    if (branch->sample_count < (stuck ? 8 : 2) || !moves(&survey->field, branch))
+        return false;
+    const size_t axis = curve->ranges[0].index;
+    if (branch->samples[0].place[axis] > branch->samples[branch->sample_count - 1].place[axis])
+        reverse(branch);
+    return ppm_survey_keep(survey);
+}
+
+bool ppm_survey_knows(const PpmSurvey *survey, const PpmCurve *curve, PpmPointType curve_of,
+                      const double *z) {
+    for (size_t b = 0; b < survey->diagram.branch_count; b++) {
+        const PpmBranch *branch = &survey->diagram.branches[b];
+        if (branch->kind != PPM_CYCLES && branch->curve_of == curve_of &&
+            memcmp(branch->pinned, survey->field.pinned, survey->field.n * sizeof(bool)) == 0 &&
+            ppm_curve_passes(curve, branch, z, 1e-6))
+            return true;
+    }
+    return false;
+}
