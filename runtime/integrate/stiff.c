@@ -3,15 +3,9 @@
 // GMRES where the Jacobian was too large to compile.
 #include "runtime/integrate/flow_jacobian.h"
 #include "runtime/integrate/run.h"
+#include "runtime/integrate/sundials_versions.h"
 
-#include <cvode/cvode.h>
-#include <nvector/nvector_serial.h>
 #include <stdlib.h>
-#include <sunlinsol/sunlinsol_dense.h>
-#include <sunlinsol/sunlinsol_klu.h>
-#include <sunlinsol/sunlinsol_spgmr.h>
-#include <sunmatrix/sunmatrix_dense.h>
-#include <sunmatrix/sunmatrix_sparse.h>
 
 enum { ALWAYS_DENSE = 24, DENSE_BY_DIFFERENCES = 300, KRYLOV_SIZE = 30, RETRY = 1 };
 
@@ -94,40 +88,33 @@ static bool make_solver(PpmStiff *stiff) {
     const size_t filled = stiff->symbolic ? stiff->jacobian.starts[n] : 0;
     stiff->sparse = stiff->symbolic && n > ALWAYS_DENSE && filled < n * n / 3;
     if (stiff->sparse) {
-        stiff->matrix = SUNSparseMatrix(size, size, (sunindextype)filled, CSC_MAT, stiff->context);
+        stiff->matrix =
+            PPM_SUN_NEW(stiff->context, SUNSparseMatrix, size, size, (sunindextype)filled, CSC_MAT);
         stiff->solver =
-            stiff->matrix ? SUNLinSol_KLU(stiff->state, stiff->matrix, stiff->context) : NULL;
+            stiff->matrix ? PPM_SUN_NEW(stiff->context, SUNLinSol_KLU, stiff->state, stiff->matrix)
+                          : NULL;
         if (stiff->solver) // AMD; the default ordering fills in badly beside a dense row
             SUNLinSol_KLUSetOrdering(stiff->solver, 0);
     } else if (stiff->symbolic || n <= DENSE_BY_DIFFERENCES) {
-        stiff->matrix = SUNDenseMatrix(size, size, stiff->context);
-        stiff->solver =
-            stiff->matrix ? SUNLinSol_Dense(stiff->state, stiff->matrix, stiff->context) : NULL;
+        stiff->matrix = PPM_SUN_NEW(stiff->context, SUNDenseMatrix, size, size);
+        stiff->solver = stiff->matrix ? PPM_SUN_NEW(stiff->context, SUNLinSol_Dense, stiff->state,
+                                                    stiff->matrix)
+                                      : NULL;
     } else {
-        stiff->solver = SUNLinSol_SPGMR(stiff->state, SUN_PREC_NONE, KRYLOV_SIZE, stiff->context);
+        stiff->solver =
+            PPM_SUN_NEW(stiff->context, SUNLinSol_SPGMR, stiff->state, SUN_PREC_NONE, KRYLOV_SIZE);
     }
     return stiff->solver && !CVodeSetLinearSolver(stiff->cvode, stiff->solver, stiff->matrix);
 }
 
-static bool make_context(PpmStiff *stiff) {
-#if SUNDIALS_VERSION_MAJOR >= 7
-    return !SUNContext_Create(SUN_COMM_NULL, &stiff->context) &&
-           !SUNContext_ClearErrHandlers(stiff->context);
-#else
-    return !SUNContext_Create(NULL, &stiff->context);
-#endif
-}
-
 static bool make_cvode(PpmStiff *stiff) {
-    stiff->state = N_VNew_Serial((sunindextype)stiff->run->n, stiff->context);
-    stiff->derivative = N_VNewEmpty_Serial((sunindextype)stiff->run->n, stiff->context);
-    stiff->cvode = CVodeCreate(CV_BDF, stiff->context);
+    stiff->state = PPM_SUN_NEW(stiff->context, N_VNew_Serial, (sunindextype)stiff->run->n);
+    stiff->derivative =
+        PPM_SUN_NEW(stiff->context, N_VNewEmpty_Serial, (sunindextype)stiff->run->n);
+    stiff->cvode = ppm_sun_quiet_bdf(stiff->context);
     if (!stiff->state || !stiff->derivative || !stiff->cvode)
         return false;
     N_VConst(0, stiff->state);
-#if SUNDIALS_VERSION_MAJOR < 7
-    CVodeSetErrFile(stiff->cvode, NULL);
-#endif
     return !CVodeInit(stiff->cvode, rate, 0, stiff->state) &&
            !CVodeSetUserData(stiff->cvode, stiff) && !CVodeWFtolerances(stiff->cvode, weigh) &&
            !CVodeSetStabLimDet(stiff->cvode, SUNTRUE) && !CVodeSetMaxHnilWarns(stiff->cvode, -1) &&
@@ -143,7 +130,7 @@ PpmStiff *ppm_stiff_new(PpmRun *run) {
                         .beside = PPM_TAKE(&run->memory, double, run->n),
                         .damping = PPM_TAKE(&run->memory, double, run->n)};
     if (!run->memory.failed && (!stiff->symbolic || ppm_jacobian_prepare(run, &stiff->jacobian)) &&
-        make_context(stiff) && make_cvode(stiff))
+        ppm_sun_context_new(&stiff->context) && make_cvode(stiff))
         return stiff;
     ppm_stiff_free(stiff);
     return NULL;
