@@ -2,6 +2,7 @@
 
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct PpmAllocation {
     struct PpmAllocation *next;
@@ -28,4 +29,20 @@ void ppm_workspace_free(PpmWorkspace *workspace) {
         workspace->allocations = next;
     }
     workspace->failed = false;
+}
+
+bool ppm_reserve(void *address, size_t *room, size_t needed, size_t size) {
+    enum { LEAST_SPARE = 16 };
+    if (needed <= *room)
+        return true;
+    // Growing by half wastes less than doubling, which matters for the history of a long delay.
+    const size_t larger = needed + needed / 2 + LEAST_SPARE;
+    void *items = NULL;
+    memcpy(&items, address, sizeof items);
+    items = larger > needed ? reallocarray(items, larger, size) : NULL;
+    if (!items)
+        return false;
+    memcpy(address, &items, sizeof items);
+    *room = larger;
+    return true;
 }

@@ -7,6 +7,7 @@
 #ifndef RUNTIME_INTEGRATE_RUN_H
 #define RUNTIME_INTEGRATE_RUN_H
 
+#include "runtime/core/doubles.h"
 #include "runtime/core/workspace.h"
 #include "runtime/include/ppm.h"
 #include "runtime/integrate/balance.h"
@@ -79,31 +80,6 @@ void ppm_run_warn(const PpmRun *run, const char *format, ...) __attribute__((for
 // Times closer than this are the same time.
 static inline double ppm_time_slack(double t) {
     return 64 * DBL_EPSILON * fabs(t);
-}
-
-static inline void ppm_copy(double *to, const double *from, size_t count) {
-    memcpy(to, from, count * sizeof *to);
-}
-
-// These ignore a NaN in `b`. Unlike fmin and fmax they compile to one instruction.
-static inline double ppm_lesser(double a, double b) {
-    return b < a ? b : a;
-}
-
-static inline double ppm_greater(double a, double b) {
-    return b > a ? b : a;
-}
-
-// Only the exponent of an infinity or a NaN carries into the top bit. This form vectorises.
-static inline bool ppm_all_finite(const double *values, size_t count) {
-    const uint64_t unit = (uint64_t)1 << 52;
-    uint64_t carries = 0;
-    for (size_t i = 0; i < count; i++) {
-        uint64_t bits = 0;
-        memcpy(&bits, &values[i], sizeof bits);
-        carries |= (bits & 0x7ff * unit) + unit;
-    }
-    return !(carries >> 63);
 }
 
 // Calls a generated function, with the delayed values and modes as they stand.

@@ -73,7 +73,7 @@ static bool linearise(PpmWalk *walk, PpmNode *node, bool *settled) {
     ppm_walk_normalise(walk, node->tangent);
     node->orientation = newton.orientation;
     *settled = newton.settled;
-    return ppm_all_finite(curve->size, walk->step) && ppm_all_finite(curve->size, node->tangent);
+    return ppm_all_finite(walk->step, curve->size) && ppm_all_finite(node->tangent, curve->size);
 }
 
 bool ppm_walk_linearise(PpmWalk *walk, PpmNode *node) {

@@ -9,13 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool ppm_all_finite(size_t count, const double *values) {
-    for (size_t i = 0; i < count; i++)
-        if (!isfinite(values[i]))
-            return false;
-    return true;
-}
-
 double ppm_dot(size_t n, const double *a, const double *b) {
     double sum = 0;
     for (size_t i = 0; i < n; i++)
@@ -32,12 +25,12 @@ double ppm_largest(size_t count, const double *values) {
 }
 
 static bool all_finite_complex(size_t count, const PpmComplex *values) {
-    return ppm_all_finite(2 * count, (const double *)values);
+    return ppm_all_finite((const double *)values, 2 * count);
 }
 
 bool ppm_lu_factor(size_t n, double *a, int *pivots) {
     const int order = (int)n;
-    return n == 0 || (ppm_all_finite(n * n, a) &&
+    return n == 0 || (ppm_all_finite(a, n * n) &&
                       LAPACKE_dgetf2_work(LAPACK_COL_MAJOR, order, order, a, order, pivots) == 0);
 }
 
@@ -62,7 +55,7 @@ bool ppm_solve(size_t n, double *a, size_t count, double *b) {
     if (regular)
         ppm_lu_solve(n, a, pivots, count, b);
     free(pivots);
-    return regular && ppm_all_finite(n * count, b);
+    return regular && ppm_all_finite(b, n * count);
 }
 
 bool ppm_solve_complex(size_t n, PpmComplex *a, size_t count, PpmComplex *b) {
@@ -113,7 +106,7 @@ bool ppm_eigenvalues(size_t n, const double *a, const double *entry_errors, PpmC
     const char vectors = errors ? 'V' : 'N';
     int order = (int)n, low = 0, high = 0;
     const bool done =
-        n == 0 || (ppm_all_finite(area, a) &&
+        n == 0 || (ppm_all_finite(a, area) &&
                    LAPACKE_dgeevx(LAPACK_COL_MAJOR, 'B', vectors, vectors, errors ? 'E' : 'N',
                                   order, copy, order, real, imaginary, left, order, right, order,
                                   &low, &high, scale, &norm, condition, spare) == 0);

@@ -3,12 +3,10 @@
 #ifndef RUNTIME_STABILITY_DENSE_H
 #define RUNTIME_STABILITY_DENSE_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "runtime/core/doubles.h"
 
 typedef double _Complex PpmComplex;
 
-bool ppm_all_finite(size_t count, const double *values);
 double ppm_dot(size_t n, const double *a, const double *b);
 double ppm_largest(size_t count, const double *values); // in magnitude
 

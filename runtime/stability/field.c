@@ -106,13 +106,13 @@ bool ppm_field_call(PpmField *field, PpmKernel kernel, const double *z, double *
                     size_t count) {
     memcpy(field->inputs, z, field->width * sizeof *z);
     kernel(field->inputs, outputs);
-    if (ppm_all_finite(count, outputs))
+    if (ppm_all_finite(outputs, count))
         return true;
     for (size_t i = 0; i < field->n; i++)
         if (z[i] == 0)
             field->inputs[i] = PPM_TINY;
     kernel(field->inputs, outputs);
-    return ppm_all_finite(count, outputs);
+    return ppm_all_finite(outputs, count);
 }
 
 static bool is_at_rest(const PpmField *field, size_t i) {
@@ -130,7 +130,7 @@ bool ppm_field_rates(PpmField *field, const double *z) {
                 (j >= n && field->ranges[j - n].low == field->ranges[j - n].high))
                 field->slopes[i * width + j] = 0;
     }
-    return ppm_all_finite(n * (width + 2), field->rates);
+    return ppm_all_finite(field->rates, n * (width + 2));
 }
 
 const double *ppm_field_observe(PpmField *field, const double *z) {
@@ -216,7 +216,7 @@ static void patch_pinned(PpmField *field, const double *z) {
 bool ppm_field_linearise(PpmField *field, const double *z) {
     const size_t entries = matrix_entries(field);
     field->system->linear(z, field->matrices);
-    const bool whole = ppm_all_finite(entries, field->matrices);
+    const bool whole = ppm_all_finite(field->matrices, entries);
     if (!whole)
         patch_pinned(field, z);
     for (size_t at = 0; at < entries; at++) {

@@ -141,7 +141,7 @@ static void refine_small(const PpmCharacteristic *delta, PpmComplex *values, dou
         above += cimag(trial[i]) > 0;
         below += cimag(trial[i]) < 0;
     }
-    if (above != below || !ppm_all_finite(moving, trial_errors))
+    if (above != below || !ppm_all_finite(trial_errors, moving))
         return;
     for (size_t i = 0, slot = 0; i < moving; i++)
         for (int twin = 0; twin < (cimag(trial[i]) >= 0) + (cimag(trial[i]) > 0); twin++) {
@@ -283,8 +283,8 @@ void ppm_spectrum_judge(PpmSpectrum *spectrum, bool discrete) {
 
 static PpmStatus check_input(const PpmLinearisation *linear, PpmError *error) {
     const size_t area = linear->n * linear->n;
-    if (!ppm_all_finite(area, linear->jacobian) ||
-        !ppm_all_finite(area * linear->delay_count, linear->delayed))
+    if (!ppm_all_finite(linear->jacobian, area) ||
+        !ppm_all_finite(linear->delayed, area * linear->delay_count))
         return ppm_fail(error, PPM_FAILED, "the Jacobian has no finite value here");
     for (size_t k = 0; k < linear->delay_count; k++) {
         const double lag = linear->lags[k];

@@ -33,7 +33,7 @@ static PpmStatus check_smooth(const Plant *plant, const double *sum, PpmError *e
         ball_give(&point, plant->domain.axes[i].variable,
                   ball_evaluate(&point, expr_double(pool, plant->point[i])));
     for (size_t i = 0; i < plant->n; i++)
-        if (!ppm_all_finite(plant->n, sum + i * plant->n) ||
+        if (!ppm_all_finite(sum + i * plant->n, plant->n) ||
             !smooth_piece(&point, pool, expr_undelayed(pool, plant->rates[i])))
             return ppm_fail(error, PPM_BAD_INPUT,
                             "the equation of %s has no derivative at the target, so there is no "

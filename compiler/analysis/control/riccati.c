@@ -78,7 +78,7 @@ static double *discrete_gains(Arena *arena, size_t n, const double *a, const dou
 
 double *regulator_gains(Arena *arena, size_t n, const double *a, const double *inputs,
                         bool discrete) {
-    double *p = ppm_all_finite(n * n, a) ? solve_riccati(arena, n, a, inputs, discrete) : NULL;
+    double *p = ppm_all_finite(a, n * n) ? solve_riccati(arena, n, a, inputs, discrete) : NULL;
     if (p && discrete)
         return discrete_gains(arena, n, a, inputs, p);
     for (size_t i = 0; p && i < n * n; i++)

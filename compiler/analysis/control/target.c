@@ -65,7 +65,7 @@ static bool settle(Plant *plant, const double *freedom) {
     double *step = ARENA_NEW(plant->arena, double, n), *sizes = ARENA_NEW(plant->arena, double, n);
     for (int i = 0; i < MOST_STEPS && !ppm_budget_spent(plant->domain.budget); i++) {
         linearise_rest(plant, freedom, matrix, step);
-        if (!ppm_all_finite(n, step))
+        if (!ppm_all_finite(step, n))
             return false;
         if (ppm_largest(n, step) < AT_REST)
             return true;

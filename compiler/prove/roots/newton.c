@@ -86,7 +86,7 @@ static bool precondition(Newton *newton) {
     if (!ppm_lu_factor(n, newton->factors, newton->pivots))
         return false;
     ppm_lu_solve(n, newton->factors, newton->pivots, n, newton->inverse);
-    return ppm_all_finite(n * n, newton->inverse);
+    return ppm_all_finite(newton->inverse, n * n);
 }
 
 // Row i of the preconditioned Jacobian.

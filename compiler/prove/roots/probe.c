@@ -34,7 +34,7 @@ static double linearise(const Probe *probe) {
             -interval_middle(tape_result(newton->jacobian, k));
     for (size_t i = 0; i < n; i++)
         probe->step[i] = interval_middle(tape_result(newton->jacobian, newton->slopes.count + i));
-    return ppm_all_finite(n, probe->step) ? ppm_largest(n, probe->step) : NAN;
+    return ppm_all_finite(probe->step, n) ? ppm_largest(n, probe->step) : NAN;
 }
 
 bool probe_converge(const Probe *probe, double drag) {

@@ -184,7 +184,7 @@ static Point try_direction(Search *search, double *direction) {
     const Region *region = search->region;
     const size_t n = search->sampler.axes.count;
     const double length = ppm_largest(n, direction);
-    if (!ppm_all_finite(n, direction) || length == 0)
+    if (!ppm_all_finite(direction, n) || length == 0)
         return NULL;
     for (size_t i = 0; i < n; i++)
         direction[i] = fabs(direction[i]) < 1e-13 * length ? 0 : direction[i] / length;
@@ -204,7 +204,7 @@ static Point try_direction(Search *search, double *direction) {
 
 // Leaves the eigenvector of the least eigenvalue in the first row.
 static bool find_flattest(Arena *arena, size_t n, double *hessian) {
-    return ppm_all_finite(n * n, hessian) &&
+    return ppm_all_finite(hessian, n * n) &&
            !LAPACKE_dsyev(LAPACK_COL_MAJOR, 'V', 'U', (int)n, hessian, (int)n,
                           ARENA_NEW(arena, double, n));
 }
