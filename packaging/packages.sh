@@ -7,7 +7,7 @@ group() {
     build) echo gcc make binutils re2c bison libtcc-dev libgmp-dev liblapacke-dev \
         libsundials-dev libsuitesparse-dev libflint-dev libflint-arb-dev libmpfi-dev gnuplot-nox ;;
     test) echo libcmocka-dev python3-pytest python3-pytest-xdist python3-scipy python3-sympy \
-        pkg-config dpkg-dev xppaut r-cran-desolve libopenmpi-dev openmpi-bin chromium ;;
+        universal-ctags pkg-config dpkg-dev xppaut r-cran-desolve libopenmpi-dev openmpi-bin chromium ;;
     lint) echo clang-format clang-tidy python3-venv libboost-dev g++ ;;
     bench) echo xppaut hyperfine time g++ libboost-dev python3-venv python3-dev python3-scipy \
         r-cran-desolve ;;

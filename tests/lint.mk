@@ -1,4 +1,5 @@
-# `make lint` checks formatting and runs clang-tidy and ruff, on the tests too.
+# `make lint` checks formatting and runs clang-tidy and ruff, on the tests too. It begins with
+# `make lint-structure`, which needs no build.
 
 C_FILES := $(shell find compiler runtime tests examples -name '*.[ch]' -o -name '*.cpp')
 TIDIED := $(patsubst %,$(BUILD)/tidy/%.ok,$(filter %.c %.cpp,$(C_FILES)))
@@ -6,9 +7,12 @@ RUFF := $(BUILD)/ruff-env/bin/ruff
 # The analyser's default depth would take most of the time of a whole check.
 TIDY_FLAGS := -Xclang -analyzer-config -Xclang max-nodes=4000
 
-.PHONY: lint
+.PHONY: lint lint-structure
 
-lint: $(TIDIED) $(RUFF)
+lint-structure:
+	@$(PYTHON) -B tests/structure.py
+
+lint: lint-structure $(TIDIED) $(RUFF)
 	@clang-format --dry-run --Werror $(C_FILES)
 	@$(RUFF) format --quiet --check .
 	@$(RUFF) check --quiet .
