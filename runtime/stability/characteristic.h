@@ -11,6 +11,7 @@ typedef struct {
     double *matrices, *errors; // `terms` of each, n × n
     double *lags;              // the first is 0, the others are positive
     PpmComplex *scratch;       // 2·n·n
+    PpmBudget budget;
 } PpmCharacteristic;
 
 typedef struct {

@@ -35,7 +35,7 @@ bool ppm_walk_is_inside(PpmWalk *walk, const double *z);
 void ppm_walk_measure(const PpmWalk *walk, PpmNode *node, bool spectrum);
 void ppm_walk_visit(PpmWalk *walk, const PpmNode *node, const PpmEvent *event);
 
-// detect.c
+// curve_events.c
 
 typedef enum {
     PPM_NO_CHANGE,

@@ -5,14 +5,14 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "runtime/stability/branch_tracer.h"
 #include "runtime/stability/collocation.h"
-#include "runtime/stability/survey.h"
 
 enum { TURN };
 enum { MOST_WORK = 1500000 };
 
 typedef struct {
-    PpmSurvey *survey;
+    PpmTracer *tracer;
     PpmOrbit orbit;
     PpmCurve curve;
     double *start, *heading, *margins;
@@ -81,7 +81,7 @@ static void margins(void *context, const double *z, double *values) {
         values[k] = DBL_MAX;
     for (size_t point = 0; point < point_count(orbit); point++) {
         ppm_orbit_go(orbit, z, point / PPM_DEGREE, (double)(point % PPM_DEGREE) / PPM_DEGREE);
-        system->margins(orbit->place, cycles->margins);
+        system->margins.call(orbit->place, cycles->margins);
         for (size_t k = 0; k < system->margin_count; k++)
             if (k >= orbit->n || !orbit->logged[k])
                 values[k] = fmin(values[k], cycles->margins[k]);
@@ -187,7 +187,7 @@ static void measure_slowness(Cycles *cycles, const double *z) {
 // The cycle's mean over time, as a point z.
 static double *find_centre(Cycles *cycles, const double *z) {
     PpmOrbit *orbit = &cycles->orbit;
-    double *centre = memset(cycles->survey->start, 0, orbit->n * sizeof *centre);
+    double *centre = memset(cycles->tracer->start, 0, orbit->n * sizeof *centre);
     for (size_t point = 0; point < point_count(orbit); point++) {
         const size_t j = point / PPM_DEGREE, k = point % PPM_DEGREE;
         ppm_orbit_go(orbit, z, j, orbit->gauss[k]);
@@ -202,8 +202,8 @@ static double *find_centre(Cycles *cycles, const double *z) {
 // The cycle lingers at an equilibrium, and its period has grown by a third while the parameter
 // moved less than `tolerance`; or its period has grown out of all proportion.
 static bool period_diverges(const Cycles *cycles, double tolerance) {
-    const PpmBranch *branch = &cycles->survey->branch;
-    const PpmField *field = &cycles->survey->field;
+    const PpmBranch *branch = &cycles->tracer->branch;
+    const PpmField *field = &cycles->tracer->field;
     const PpmSample *last = &branch->samples[branch->sample_count - 1];
     if (!(cycles->slowness < 0.05))
         return false;
@@ -220,7 +220,7 @@ static bool period_diverges(const Cycles *cycles, double tolerance) {
 
 // The period also diverges when the parameter is a rate, and falls to 0 at the end of the range.
 static bool slows_to_rest(const Cycles *cycles) {
-    PpmBranch *branch = &cycles->survey->branch;
+    PpmBranch *branch = &cycles->tracer->branch;
     const PpmSample *first = branch->samples, *last = first + branch->sample_count - 1;
     const PpmRange *range = &cycles->curve.ranges[0];
     const bool slows = (range->low == 0 || range->high == 0) &&
@@ -230,9 +230,9 @@ static bool slows_to_rest(const Cycles *cycles) {
     return slows;
 }
 
-static const double *extrapolate(PpmSurvey *survey, size_t count, const double *from,
+static const double *extrapolate(PpmTracer *tracer, size_t count, const double *from,
                                  const double *to, double share) {
-    double *values = PPM_TAKE(survey->workspace, double, count);
+    double *values = PPM_TAKE(tracer->workspace, double, count);
     for (size_t i = 0; values && i < count; i++) {
         const double value = to[i] + share * (to[i] - from[i]);
         values[i] = fabs(value) < 1e-2 * fabs(to[i]) ? 0 : value;
@@ -243,14 +243,14 @@ static const double *extrapolate(PpmSurvey *survey, size_t count, const double *
 // When a population dies out all round the cycle, its logarithm would fall for ever. The last
 // sample is then extrapolated to the cycle without it, where the two branches cross.
 static bool sink_into_face(Cycles *cycles) {
-    PpmSurvey *survey = cycles->survey;
-    const PpmField *field = &survey->field;
-    PpmSample *last = &survey->branch.samples[survey->branch.sample_count - 1], *before = last - 1;
+    PpmTracer *tracer = cycles->tracer;
+    const PpmField *field = &tracer->field;
+    PpmSample *last = &tracer->branch.samples[tracer->branch.sample_count - 1], *before = last - 1;
     const double least = last->stability == PPM_MARGINAL ? 1e-1 : 3e-4;
-    for (size_t i = 0; i < field->n && survey->branch.sample_count > 2; i++) {
+    for (size_t i = 0; i < field->n && tracer->branch.sample_count > 2; i++) {
         if (!cycles->orbit.logged[i] ||
             last->place[i] >
-                least * fmin(field->floors[i], survey->branch.samples[0].place[i] / 30) ||
+                least * fmin(field->floors[i], tracer->branch.samples[0].place[i] / 30) ||
             before->place[i] < 1.01 * last->place[i] ||
             fabs(last->period / before->period - 1) > 1e-3)
             continue;
@@ -259,17 +259,17 @@ static bool sink_into_face(Cycles *cycles) {
         last->type = PPM_CYCLE_BRANCH;
         last->period += share * (last->period - before->period);
         last->params[0] += share * (last->params[0] - before->params[0]);
-        last->place = extrapolate(survey, field->width + 1, before->place, last->place, share);
-        last->state = extrapolate(survey, states, before->state, last->state, share);
-        last->low = extrapolate(survey, states, before->low, last->low, share);
-        last->high = extrapolate(survey, states, before->high, last->high, share);
+        last->place = extrapolate(tracer, field->width + 1, before->place, last->place, share);
+        last->state = extrapolate(tracer, states, before->state, last->state, share);
+        last->low = extrapolate(tracer, states, before->low, last->low, share);
+        last->high = extrapolate(tracer, states, before->high, last->high, share);
         return true;
     }
     return false;
 }
 
 static PpmPointType classify(const Cycles *cycles, const PpmEvent *event) {
-    const PpmField *field = &cycles->survey->field;
+    const PpmField *field = &cycles->tracer->field;
     const PpmNode *before = event->before, *after = event->after;
     if (event->abrupt)
         return PPM_REGULAR;
@@ -289,16 +289,16 @@ static PpmPointType classify(const Cycles *cycles, const PpmEvent *event) {
 
 static bool visit(void *context, const PpmNode *node, const PpmEvent *event, PpmEnd *end) {
     Cycles *cycles = context;
-    PpmSurvey *survey = cycles->survey;
+    PpmTracer *tracer = cycles->tracer;
     const PpmSpectrum *spectrum = &node->spectrum;
     const PpmPointType type = event ? classify(cycles, event) : PPM_REGULAR;
     if (event && type == PPM_REGULAR && !event->at_end)
         return true;
     measure_slowness(cycles, node->z);
-    double *room = PPM_TAKE(survey->workspace, double, 7 * survey->field.system->state_count);
-    PpmEigenvalue *multipliers = PPM_TAKE(survey->workspace, PpmEigenvalue, spectrum->count);
-    PpmSample *sample = ppm_survey_sample(survey, find_centre(cycles, node->z), 0);
-    if (survey->workspace->failed)
+    double *room = PPM_TAKE(tracer->workspace, double, 7 * tracer->field.system->state_count);
+    PpmEigenvalue *multipliers = PPM_TAKE(tracer->workspace, PpmEigenvalue, spectrum->count);
+    PpmSample *sample = ppm_tracer_sample(tracer, find_centre(cycles, node->z), 0);
+    if (tracer->workspace->failed)
         return false;
     describe_orbit(cycles, node->z, sample, room);
     sample->type = type;
@@ -308,26 +308,27 @@ static bool visit(void *context, const PpmNode *node, const PpmEvent *event, Ppm
     sample->multipliers = multipliers;
     for (; sample->multiplier_count < spectrum->count; sample->multiplier_count++)
         multipliers[sample->multiplier_count] = spectrum->values[sample->multiplier_count];
-    survey->branch.limit = sample->params[0];
+    tracer->branch.limit = sample->params[0];
     if (period_diverges(cycles, 1e-6) || slows_to_rest(cycles))
         *end = PPM_END_PERIOD;
     else if (!event && sink_into_face(cycles))
         *end = PPM_END_DOMAIN;
-    else if (ppm_field_excess(&survey->field, sample->place) > 1e4)
+    else if (ppm_field_excess(&tracer->field, sample->place) > 1e4)
         *end = PPM_END_UNBOUNDED;
-    return *end == PPM_END_UNFINISHED && cycles->work < MOST_WORK && !ppm_survey_is_late(survey);
+    return *end == PPM_END_UNFINISHED && cycles->work < MOST_WORK &&
+           !ppm_budget_spent(tracer->field.budget);
 }
 
 // Sets `start` to the equilibrium, as an orbit, and `heading` to the oscillation about it.
 static bool set_out(Cycles *cycles, const PpmSample *hopf) {
-    PpmSurvey *survey = cycles->survey;
+    PpmTracer *tracer = cycles->tracer;
     PpmOrbit *orbit = &cycles->orbit;
-    PpmField *field = &survey->field;
+    PpmField *field = &tracer->field;
     const size_t n = field->n;
     ppm_field_pin(field, hopf->place, NULL);
-    if (!ppm_mode_find(&survey->mode, hopf->place, hopf->omega))
+    if (!ppm_mode_find(&tracer->mode, hopf->place, hopf->omega))
         return false;
-    ppm_field_pin(field, hopf->place, survey->mode.excited);
+    ppm_field_pin(field, hopf->place, tracer->mode.excited);
     orbit->intervals = PPM_FEWEST_INTERVALS;
     for (size_t j = 0; j <= orbit->intervals; j++)
         orbit->mesh[j] = (double)j / (double)orbit->intervals;
@@ -342,7 +343,7 @@ static bool set_out(Cycles *cycles, const PpmSample *hopf) {
         orbit->logged[i] = field->system->vanishes[i] && x > 0;
         cycles->start[index] = orbit->logged[i] ? log(x) : x;
         cycles->heading[index] =
-            creal(survey->mode.right[i] * cexp(I * angle)) / (orbit->logged[i] ? x : 1);
+            creal(tracer->mode.right[i] * cexp(I * angle)) / (orbit->logged[i] ? x : 1);
         orbit->reference[index] = cycles->start[index] + cycles->heading[index];
     }
     fit_units(orbit, cycles->start);
@@ -358,15 +359,15 @@ static PpmSample as_cycle(const PpmSample *hopf) {
 // A branch whose cycles have shrunk to nothing ends on a Hopf point, which then needs no branch
 // of its own.
 static PpmEnd meet_hopf(Cycles *cycles) {
-    const PpmSurvey *survey = cycles->survey;
-    PpmSample *last = &survey->branch.samples[survey->branch.sample_count - 1];
+    const PpmTracer *tracer = cycles->tracer;
+    PpmSample *last = &tracer->branch.samples[tracer->branch.sample_count - 1];
     size_t nearest = SIZE_MAX;
     double least = 0.02;
     if (last->type == PPM_CYCLE_BRANCH)
         return PPM_END_DOMAIN;
-    for (size_t k = 0; k < survey->diagram.point_count; k++) {
-        const PpmSample *point = &survey->diagram.points[k].at;
-        const double distance = ppm_field_separation(&survey->field, point->place, last->place) +
+    for (size_t k = 0; k < tracer->diagram.point_count; k++) {
+        const PpmSample *point = &tracer->diagram.points[k].at;
+        const double distance = ppm_field_separation(&tracer->field, point->place, last->place) +
                                 fabs(point->period / last->period - 1);
         if (point->type == PPM_HOPF && distance < least) {
             least = distance;
@@ -376,15 +377,15 @@ static PpmEnd meet_hopf(Cycles *cycles) {
     if (nearest == SIZE_MAX)
         return PPM_END_DOMAIN;
     cycles->followed[nearest] = true;
-    *last = as_cycle(&survey->diagram.points[nearest].at);
+    *last = as_cycle(&tracer->diagram.points[nearest].at);
     return PPM_END_HOPF;
 }
 
 static void follow_from(Cycles *cycles, const PpmSample *hopf) {
-    PpmSurvey *survey = cycles->survey;
-    PpmBranch *branch = &survey->branch;
+    PpmTracer *tracer = cycles->tracer;
+    PpmBranch *branch = &tracer->branch;
     *branch = (PpmBranch){.kind = PPM_CYCLES, .ends = {PPM_END_HOPF, PPM_END_UNFINISHED}};
-    PpmSample *first = ppm_survey_sample(survey, hopf->place, 0);
+    PpmSample *first = ppm_tracer_sample(tracer, hopf->place, 0);
     if (!first)
         return;
     *first = as_cycle(hopf);
@@ -405,19 +406,19 @@ static void follow_from(Cycles *cycles, const PpmSample *hopf) {
     if (branch->ends[1] == PPM_END_UNFINISHED && branch->sample_count > 1 &&
         period_diverges(cycles, 1e-3))
         branch->ends[1] = PPM_END_PERIOD;
-    ppm_survey_keep(survey);
+    ppm_tracer_keep(tracer);
 }
 
-void ppm_survey_cycles(PpmSurvey *survey) {
-    PpmField *field = &survey->field;
+void ppm_trace_cycles(PpmTracer *tracer) {
+    PpmField *field = &tracer->field;
     PpmWorkspace workspace = {0};
-    Cycles cycles = {.survey = survey};
+    Cycles cycles = {.tracer = tracer};
     ppm_orbit_init(&cycles.orbit, field, &workspace);
     const size_t capacity = ppm_orbit_size(&cycles.orbit, PPM_MOST_INTERVALS);
     cycles.start = PPM_TAKE(&workspace, double, capacity);
     cycles.heading = PPM_TAKE(&workspace, double, capacity);
     cycles.margins = PPM_TAKE(&workspace, double, field->system->margin_count);
-    cycles.followed = PPM_TAKE(&workspace, bool, survey->diagram.point_count);
+    cycles.followed = PPM_TAKE(&workspace, bool, tracer->diagram.point_count);
     cycles.curve =
         (PpmCurve){.context = &cycles,
                    .capacity = capacity,
@@ -428,9 +429,9 @@ void ppm_survey_cycles(PpmSurvey *survey) {
                    .precision = 1e-3,
                    .most_steps = 4000,
                    .methods = {solve, scale, margins, measure, visit, rebase}};
-    for (size_t k = 0; k < survey->diagram.point_count && !workspace.failed; k++)
-        if (survey->diagram.points[k].at.type == PPM_HOPF && !cycles.followed[k])
-            follow_from(&cycles, &survey->diagram.points[k].at);
-    survey->workspace->failed |= workspace.failed;
+    for (size_t k = 0; k < tracer->diagram.point_count && !workspace.failed; k++)
+        if (tracer->diagram.points[k].at.type == PPM_HOPF && !cycles.followed[k])
+            follow_from(&cycles, &tracer->diagram.points[k].at);
+    tracer->workspace->failed |= workspace.failed;
     ppm_workspace_free(&workspace);
 }

@@ -240,7 +240,8 @@ static bool search_tile(Search *search, const Tile *tile, double allowance) {
         return search->work <= allowance;
     PpmWorkspace workspace = {0};
     PpmComplex *matrix = PPM_TAKE(&workspace, PpmComplex, (order + 1) * order);
-    bool done = matrix != NULL;
+    double *room = PPM_TAKE(&workspace, double, ppm_eigen_room(order));
+    bool done = !workspace.failed;
     if (done) {
         PpmComplex *guesses = matrix + order * order;
         Grid grid = {degree, order, tile->span, {0}};
@@ -248,11 +249,12 @@ static bool search_tile(Search *search, const Tile *tile, double allowance) {
             grid.nodes[j] = tile->span * (cos(M_PI * (double)j / (double)degree) - 1) / 2;
         add_equations(search, centre, &grid, matrix);
         add_transport(search, &grid, matrix);
-        done = ppm_eigenvalues_complex(order, matrix, guesses);
+        done = ppm_eigenvalues_complex(order, matrix, guesses, room);
         for (size_t i = 0; i < order; i++)
             guesses[i] += centre;
         done = done && keep_roots(search, tile, guesses, order, &workspace);
     }
+    search->found.failed |= workspace.failed;
     ppm_workspace_free(&workspace);
     return done;
 }

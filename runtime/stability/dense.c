@@ -2,12 +2,30 @@
 // that instead of copying.
 #include "runtime/stability/dense.h"
 
+#include <alloca.h>
 #include <complex.h>
 #include <float.h>
 #include <lapacke.h>
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
+
+// LAPACK's blocked routines run at full speed with this much work space for each row.
+enum { WORK_PER_ROW = 132 };
+// The rounding of the QR algorithm, relative to the matrix's norm.
+static const double QR_ROUNDING = 4 * DBL_EPSILON;
+
+// Pivots go on the stack: there are only n, beside a matrix of n × n that already fits in memory.
+#define PIVOTS(n) ((int *)alloca(((n) + 1) * sizeof(int)))
+
+// These are fitted to timings of the reference BLAS.
+double ppm_solve_work(size_t n, size_t count, bool is_complex) {
+    const double order = (double)n, sides = (double)count;
+    return 250 + 40 * order + order * order * (order / 3 + sides + 4) * (is_complex ? 2 : 0.8);
+}
+
+double ppm_eigen_work(size_t n, bool is_complex, bool with_errors) {
+    const double order = (double)n;
+    return 1500 + order * order * (order + 40) * (is_complex ? 18 : with_errors ? 14 : 5);
+}
 
 double ppm_dot(size_t n, const double *a, const double *b) {
     double sum = 0;
@@ -50,22 +68,20 @@ int ppm_lu_sign(size_t n, const double *factors, const int *pivots) {
 }
 
 bool ppm_solve(size_t n, double *a, size_t count, double *b) {
-    int *pivots = malloc((n + 1) * sizeof *pivots);
-    const bool regular = pivots && ppm_lu_factor(n, a, pivots);
-    if (regular)
-        ppm_lu_solve(n, a, pivots, count, b);
-    free(pivots);
-    return regular && ppm_all_finite(b, n * count);
+    int *pivots = PIVOTS(n);
+    if (!ppm_lu_factor(n, a, pivots))
+        return false;
+    ppm_lu_solve(n, a, pivots, count, b);
+    return ppm_all_finite(b, n * count);
 }
 
 bool ppm_solve_complex(size_t n, PpmComplex *a, size_t count, PpmComplex *b) {
     const int order = (int)n;
-    int *pivots = malloc((n + 1) * sizeof *pivots);
-    const bool regular = pivots && n > 0 && all_finite_complex(n * n, a) &&
+    int *pivots = PIVOTS(n);
+    const bool regular = n > 0 && all_finite_complex(n * n, a) &&
                          LAPACKE_zgetf2_work(LAPACK_COL_MAJOR, order, order, a, order, pivots) == 0;
     if (regular)
         LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'T', order, (int)count, a, order, pivots, b, order);
-    free(pivots);
     return regular && all_finite_complex(n * count, b);
 }
 
@@ -94,34 +110,36 @@ static double entry_effect(size_t n, const double *entry_errors, const double *l
     return sum > 0 ? sum / cabs(product) : 0;
 }
 
+size_t ppm_eigen_room(size_t n) {
+    return n * (3 * n + 5 + WORK_PER_ROW);
+}
+
 bool ppm_eigenvalues(size_t n, const double *a, const double *entry_errors, PpmComplex *values,
-                     double *errors) {
+                     double *errors, double *room) {
     const size_t area = n * n;
-    double *copy = calloc(3 * area + 5 * n + 1, sizeof *copy);
-    if (!copy)
-        return false;
-    double *left = copy + area, *right = left + area, *real = right + area, *imaginary = real + n;
+    double *copy = room, *left = copy + area, *right = left + area, *real = right + area,
+           *imaginary = real + n;
     double *scale = imaginary + n, *condition = scale + n, *spare = condition + n, norm = 0;
-    memcpy(copy, a, area * sizeof *a);
+    ppm_copy(copy, a, area);
     const char vectors = errors ? 'V' : 'N';
     int order = (int)n, low = 0, high = 0;
     const bool done =
         n == 0 || (ppm_all_finite(a, area) &&
-                   LAPACKE_dgeevx(LAPACK_COL_MAJOR, 'B', vectors, vectors, errors ? 'E' : 'N',
-                                  order, copy, order, real, imaginary, left, order, right, order,
-                                  &low, &high, scale, &norm, condition, spare) == 0);
+                   LAPACKE_dgeevx_work(LAPACK_COL_MAJOR, 'B', vectors, vectors, errors ? 'E' : 'N',
+                                       order, copy, order, real, imaginary, left, order, right,
+                                       order, &low, &high, scale, &norm, condition, spare,
+                                       spare + n, WORK_PER_ROW * order, NULL) == 0);
     for (size_t k = 0; done && k < n; k++) {
         values[k] = real[k] + I * imaginary[k];
         if (errors)
-            errors[k] = 4 * DBL_EPSILON * norm / fmax(condition[k], DBL_EPSILON);
+            errors[k] = QR_ROUNDING * norm / fmax(condition[k], DBL_EPSILON);
         if (errors && entry_errors)
             errors[k] += entry_effect(n, entry_errors, left, right, imaginary, k, spare);
     }
-    free(copy);
     return done;
 }
 
-bool ppm_eigenvalues_complex(size_t n, PpmComplex *a, PpmComplex *values) {
+bool ppm_eigenvalues_complex(size_t n, PpmComplex *a, PpmComplex *values, double *room) {
     bool real = true;
     for (size_t i = 0; i < n * n && real; i++)
         real = cimag(a[i]) == 0;
@@ -129,10 +147,12 @@ bool ppm_eigenvalues_complex(size_t n, PpmComplex *a, PpmComplex *values) {
         double *parts = (double *)a;
         for (size_t i = 0; i < n * n; i++)
             parts[i] = parts[2 * i];
-        return ppm_eigenvalues(n, parts, NULL, values, NULL);
+        return ppm_eigenvalues(n, parts, NULL, values, NULL, room);
     }
-    return all_finite_complex(n * n, a) && LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'N', (int)n, a,
-                                                         (int)n, values, NULL, 1, NULL, 1) == 0;
+    const int order = (int)n;
+    return all_finite_complex(n * n, a) &&
+           LAPACKE_zgeev_work(LAPACK_COL_MAJOR, 'N', 'N', order, a, order, values, NULL, 1, NULL, 1,
+                              (PpmComplex *)(room + 2 * n), WORK_PER_ROW / 2 * order, room) == 0;
 }
 
 // Inverse iteration, which unlike singular values does not mistake a slow mode for the null one.
@@ -154,17 +174,15 @@ static void iterate_inverse(size_t n, const PpmComplex *factors, const int *pivo
 }
 
 bool ppm_null_vectors(size_t n, PpmComplex *a, PpmComplex *left, PpmComplex *right) {
-    int *pivots = malloc((n + 1) * sizeof *pivots);
-    const bool usable = pivots && n > 0 && all_finite_complex(n * n, a);
-    if (usable) {
-        const double size = ppm_largest(2 * n * n, (const double *)a);
-        LAPACKE_zgetf2_work(LAPACK_COL_MAJOR, (int)n, (int)n, a, (int)n, pivots);
-        for (size_t i = 0; i < n; i++)
-            if (a[i * n + i] == 0)
-                a[i * n + i] = DBL_EPSILON * DBL_EPSILON * (size > 0 ? size : 1);
-        iterate_inverse(n, a, pivots, 'N', left);
-        iterate_inverse(n, a, pivots, 'T', right);
-    }
-    free(pivots);
-    return usable && all_finite_complex(n, left) && all_finite_complex(n, right);
+    int *pivots = PIVOTS(n);
+    if (n == 0 || !all_finite_complex(n * n, a))
+        return false;
+    const double size = ppm_largest(2 * n * n, (const double *)a);
+    LAPACKE_zgetf2_work(LAPACK_COL_MAJOR, (int)n, (int)n, a, (int)n, pivots);
+    for (size_t i = 0; i < n; i++)
+        if (a[i * n + i] == 0)
+            a[i * n + i] = DBL_EPSILON * DBL_EPSILON * (size > 0 ? size : 1);
+    iterate_inverse(n, a, pivots, 'N', left);
+    iterate_inverse(n, a, pivots, 'T', right);
+    return all_finite_complex(n, left) && all_finite_complex(n, right);
 }

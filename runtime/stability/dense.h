@@ -1,5 +1,6 @@
 // Dense linear algebra by LAPACK, for matrices stored by rows. Each function returns false when
-// the matrix is singular or not finite, when LAPACK does not converge, or when memory runs out.
+// the matrix is singular or not finite, or when LAPACK does not converge. None takes memory from
+// the heap, so running out of it is never mistaken for one of those.
 #ifndef RUNTIME_STABILITY_DENSE_H
 #define RUNTIME_STABILITY_DENSE_H
 
@@ -20,12 +21,18 @@ int ppm_lu_sign(size_t n, const double *factors, const int *pivots); // of the d
 bool ppm_solve(size_t n, double *a, size_t count, double *b);
 bool ppm_solve_complex(size_t n, PpmComplex *a, size_t count, PpmComplex *b);
 
+// What those take on the reference machine, in nanoseconds, for callers to charge.
+double ppm_solve_work(size_t n, size_t count, bool is_complex);
+double ppm_eigen_work(size_t n, bool is_complex, bool with_errors);
+
+size_t ppm_eigen_room(size_t n); // the doubles that `room` must hold below
 // Eigenvalues in no order, but that a pair is adjacent, its positive imaginary part first. Unless
 // `errors` is NULL it gets first-order error bounds, which cover rounding and the absolute errors
 // `entry_errors` (n × n, or NULL) in `a`.
 bool ppm_eigenvalues(size_t n, const double *a, const double *entry_errors, PpmComplex *values,
-                     double *errors);
-bool ppm_eigenvalues_complex(size_t n, PpmComplex *a, PpmComplex *values); // destroys `a`
+                     double *errors, double *room);
+// This destroys `a`.
+bool ppm_eigenvalues_complex(size_t n, PpmComplex *a, PpmComplex *values, double *room);
 
 // Vectors with a·right ≈ 0 and leftᵀ·a ≈ 0 (no conjugate), whose largest entry is 1, for a nearly
 // singular `a`, which is destroyed.

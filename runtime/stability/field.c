@@ -14,9 +14,14 @@ static size_t matrix_entries(const PpmField *field) {
 }
 
 bool ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ranges[2],
-                    const double usual[2], PpmWorkspace *workspace) {
+                    const double usual[2], PpmBudget budget, PpmWorkspace *workspace) {
     const size_t n = system->n, width = n + 2, delays = system->delay_count;
-    *field = (PpmField){.system = system, .n = n, .width = width, .ranges = {ranges[0], ranges[1]}};
+    *field = (PpmField){.system = system,
+                        .budget = budget,
+                        .workspace = workspace,
+                        .n = n,
+                        .width = width,
+                        .ranges = {ranges[0], ranges[1]}};
     const size_t entries = matrix_entries(field), direction = (delays + 1) * n + 2;
     field->floors = PPM_TAKE(workspace, double, width);
     field->ceilings = PPM_TAKE(workspace, double, n);
@@ -102,16 +107,16 @@ double ppm_field_excess(const PpmField *field, const double *z) {
     return largest;
 }
 
-bool ppm_field_call(PpmField *field, PpmKernel kernel, const double *z, double *outputs,
+bool ppm_field_call(PpmField *field, PpmCountedKernel kernel, const double *z, double *outputs,
                     size_t count) {
     memcpy(field->inputs, z, field->width * sizeof *z);
-    kernel(field->inputs, outputs);
+    kernel.call(field->inputs, outputs);
     if (ppm_all_finite(outputs, count))
         return true;
     for (size_t i = 0; i < field->n; i++)
         if (z[i] == 0)
             field->inputs[i] = PPM_TINY;
-    kernel(field->inputs, outputs);
+    kernel.call(field->inputs, outputs);
     return ppm_all_finite(outputs, count);
 }
 
@@ -215,7 +220,7 @@ static void patch_pinned(PpmField *field, const double *z) {
 
 bool ppm_field_linearise(PpmField *field, const double *z) {
     const size_t entries = matrix_entries(field);
-    field->system->linear(z, field->matrices);
+    field->system->linear.call(z, field->matrices);
     const bool whole = ppm_all_finite(field->matrices, entries);
     if (!whole)
         patch_pinned(field, z);
@@ -237,7 +242,8 @@ static bool spectrum_of(const PpmField *field, size_t wanted, PpmSpectrum *spect
                                      .jacobian_errors = field->errors,
                                      .delayed_errors = field->errors + area};
     PpmError error;
-    if (ppm_spectrum_of(&linear, wanted, MOST_UNSTABLE, spectrum, &error) == PPM_OK &&
+    if (ppm_spectrum_of(&linear, wanted, MOST_UNSTABLE, field->budget, spectrum, &error) ==
+            PPM_OK &&
         spectrum->resolved)
         return true;
     const bool unstable = spectrum->unstable > 0;

@@ -12,7 +12,9 @@
 
 typedef struct {
     const PpmSystem *system;
-    size_t n, width; // width is n + 2
+    PpmBudget budget;
+    PpmWorkspace *workspace; // whose `failed` also records the failures of passing allocations
+    size_t n, width;         // width is n + 2
     PpmRange ranges[2];
     double *floors;   // by unknown: the size below which its changes are not judged relatively
     double *ceilings; // by state: the largest size expected
@@ -27,7 +29,7 @@ typedef struct {
 
 // `usual` holds the parameters' own values, which hint at their scales.
 bool ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ranges[2],
-                    const double usual[2], PpmWorkspace *workspace);
+                    const double usual[2], PpmBudget budget, PpmWorkspace *workspace);
 // Sets the states' floors and ceilings from `count` typical points, or else from `fallback`.
 void ppm_field_calibrate(PpmField *field, const double *const *points, size_t count,
                          const double *fallback);
@@ -46,7 +48,7 @@ void ppm_field_tidy(const PpmField *field, double *z, double tolerance);
 bool ppm_field_rates(PpmField *field, const double *z);
 bool ppm_field_linearise(PpmField *field, const double *z);
 // Calls a kernel whose first input is z and whose others are in place in field->inputs.
-bool ppm_field_call(PpmField *field, PpmKernel kernel, const double *z, double *outputs,
+bool ppm_field_call(PpmField *field, PpmCountedKernel kernel, const double *z, double *outputs,
                     size_t count);
 const double *ppm_field_observe(PpmField *field, const double *z);
 

@@ -144,7 +144,7 @@ static void find_multipliers(const Transport *t, const double *basis, PpmSpectru
         .n = order, .discrete = true, .jacobian = monodromy, .jacobian_errors = errors};
     PpmSpectrum found;
     PpmError error;
-    if (ppm_spectrum(&map, &found, &error) != PPM_OK) {
+    if (ppm_spectrum(&map, t->orbit->field->budget, &found, &error) != PPM_OK) {
         ppm_spectrum_free(&found);
         return;
     }

@@ -6,12 +6,12 @@
 #include <math.h>
 #include <string.h>
 
-#include "runtime/stability/survey.h"
+#include "runtime/stability/branch_tracer.h"
 
 enum { DOUBLE_ZERO, DEGENERACY };
 
 typedef struct {
-    PpmSurvey *survey;
+    PpmTracer *tracer;
     PpmPointType type;
     PpmCurve curve;
     size_t omega;       // its index among the unknowns
@@ -28,7 +28,7 @@ static bool is_turning(const Locus *locus) {
 
 // Solves the bordered system, and its transpose, for the mode's vectors and g.
 static bool solve_bordered(Locus *locus, const double *z, PpmComplex *g) {
-    PpmMode *mode = &locus->survey->mode;
+    PpmMode *mode = &locus->tracer->mode;
     const size_t n = mode->field->n, size = n + 1;
     PpmComplex *matrix = locus->matrix;
     mode->omega = z[locus->omega];
@@ -61,7 +61,7 @@ static bool solve_bordered(Locus *locus, const double *z, PpmComplex *g) {
 // and the borders are their real parts: then g is real at ω = 0, and Im g/ω is regular there.
 static void fit_border(const Locus *locus, const PpmComplex *vector, bool left,
                        PpmComplex *border) {
-    const size_t n = locus->survey->field.n;
+    const size_t n = locus->tracer->field.n;
     PpmComplex square = 0;
     double length = 0;
     for (size_t i = 0; i < n; i++) {
@@ -78,7 +78,7 @@ static void fit_border(const Locus *locus, const PpmComplex *vector, bool left,
 }
 
 static void fit_borders(Locus *locus, const double *z) {
-    const PpmMode *mode = &locus->survey->mode;
+    const PpmMode *mode = &locus->tracer->mode;
     ppm_field_scale(mode->field, z, locus->scale);
     fit_border(locus, mode->right, false, locus->row);
     fit_border(locus, mode->left, true, locus->column);
@@ -93,18 +93,18 @@ static bool rebase(void *context, PpmNode *node) {
 
 static bool solve(void *context, PpmNewton *newton) {
     Locus *locus = context;
-    PpmSurvey *survey = locus->survey;
-    PpmField *field = &survey->field;
+    PpmTracer *tracer = locus->tracer;
+    PpmField *field = &tracer->field;
     const size_t n = field->n, size = field->width + 1;
     const double omega = newton->z[locus->omega];
     PpmComplex g = 0;
-    if (!ppm_field_equations(field, size, survey->matrix, newton) ||
+    if (!ppm_field_equations(field, size, tracer->matrix, newton) ||
         !solve_bordered(locus, newton->z, &g))
         return false;
-    double *real = survey->matrix + n * size, *imaginary = real + size;
+    double *real = tracer->matrix + n * size, *imaginary = real + size;
     for (size_t j = 0; j < field->width; j++) {
         const PpmComplex slope =
-            j < n && field->pinned[j] ? 0 : -ppm_mode_sensitivity(&survey->mode, newton->z, j);
+            j < n && field->pinned[j] ? 0 : -ppm_mode_sensitivity(&tracer->mode, newton->z, j);
         real[j] = creal(slope);
         imaginary[j] = is_turning(locus) ? cimag(slope) : 0;
     }
@@ -113,31 +113,31 @@ static bool solve(void *context, PpmNewton *newton) {
     newton->step[n + 1] = is_turning(locus) ? cimag(g) : 0;
     imaginary[locus->omega] = 1;
     if (is_turning(locus)) { // Newton's method on Im g/ω, to which the folds are no solution
-        const PpmComplex slope = -I * ppm_mode_slope(&survey->mode);
+        const PpmComplex slope = -I * ppm_mode_slope(&tracer->mode);
         real[locus->omega] = creal(slope);
         imaginary[locus->omega] =
             cimag(slope) - cimag(g) / (field->system->discrete ? tan(omega) : omega);
     }
-    return ppm_curve_solve_dense(size, survey->matrix, survey->pivots, newton);
+    return ppm_curve_solve_dense(size, tracer->matrix, tracer->pivots, newton);
 }
 
 static void scale(void *context, const double *z, double *scales) {
     const Locus *locus = context;
-    ppm_field_scale(&locus->survey->field, z, scales);
+    ppm_field_scale(&locus->tracer->field, z, scales);
     scales[locus->omega] = 2 * fmax(fabs(z[locus->omega]), locus->least_omega);
 }
 
 static void margins(void *context, const double *z, double *values) {
     const Locus *locus = context;
-    const PpmSystem *system = locus->survey->field.system;
-    system->margins(z, values);
+    const PpmSystem *system = locus->tracer->field.system;
+    system->margins.call(z, values);
     values[system->margin_count] = is_turning(locus) ? z[locus->omega] : 1;
     values[system->margin_count + 1] = locus->type == PPM_TORUS ? M_PI - z[locus->omega] : 1;
 }
 
 // Populations that invade have no double zero, but two that invade at once would seem to.
 static bool can_have_double_zero(const Locus *locus) {
-    const PpmSystem *system = locus->survey->field.system;
+    const PpmSystem *system = locus->tracer->field.system;
     bool signed_state = false;
     for (size_t i = 0; i < system->n; i++)
         signed_state |= locus->active[i] && !system->positive[i];
@@ -161,7 +161,7 @@ static bool is_fading(const PpmField *field, const double *z) {
 static void measure(void *context, PpmNode *node, bool spectrum) {
     (void)spectrum;
     Locus *locus = context;
-    PpmMode *mode = &locus->survey->mode;
+    PpmMode *mode = &locus->tracer->mode;
     PpmComplex g = 0;
     if (!solve_bordered(locus, node->z, &g))
         return;
@@ -177,7 +177,7 @@ static void measure(void *context, PpmNode *node, bool spectrum) {
 
 // The stability that the eigenvalues other than the critical ones give.
 static void judge_the_rest(Locus *locus, const double *z, PpmSample *sample) {
-    PpmField *field = &locus->survey->field;
+    PpmField *field = &locus->tracer->field;
     const bool discrete = field->system->discrete;
     const PpmComplex critical = discrete ? cexp(I * z[locus->omega]) : I * z[locus->omega];
     PpmSpectrum spectrum;
@@ -206,12 +206,12 @@ static void judge_the_rest(Locus *locus, const double *z, PpmSample *sample) {
 
 static bool visit(void *context, const PpmNode *node, const PpmEvent *event, PpmEnd *end) {
     Locus *locus = context;
-    PpmSurvey *survey = locus->survey;
+    PpmTracer *tracer = locus->tracer;
     if (event && event->abrupt) // a pole, or a corner
         return true;
-    if (event && is_fading(&survey->field, node->z))
+    if (event && is_fading(&tracer->field, node->z))
         event = NULL;
-    PpmSample *sample = ppm_survey_sample(survey, node->z, node->z[locus->omega]);
+    PpmSample *sample = ppm_tracer_sample(tracer, node->z, node->z[locus->omega]);
     if (!sample)
         return false;
     if (!is_turning(locus))
@@ -223,26 +223,26 @@ static bool visit(void *context, const PpmNode *node, const PpmEvent *event, Ppm
         sample->type = locus->type == PPM_FOLD ? PPM_CUSP : PPM_BAUTIN;
     if (locus->type == PPM_HOPF)
         ppm_sample_set_lyapunov(sample, event ? 0 : node->tests[DEGENERACY]);
-    if (ppm_field_excess(&survey->field, node->z) < 1e6)
-        return !ppm_survey_is_late(survey);
+    if (ppm_field_excess(&tracer->field, node->z) < 1e6)
+        return !ppm_budget_spent(tracer->field.budget);
     *end = PPM_END_UNBOUNDED;
     return false;
 }
 
 // Sets up the locus of that type at z, on the face of z. Returns false if it has no such curve.
-static bool open_locus(Locus *locus, PpmSurvey *survey, PpmPointType type, const double *z,
+static bool open_locus(Locus *locus, PpmTracer *tracer, PpmPointType type, const double *z,
                        double omega) {
-    PpmField *field = &survey->field;
+    PpmField *field = &tracer->field;
     const size_t n = field->n, area = (n + 1) * (n + 1);
-    *locus = (Locus){.survey = survey,
+    *locus = (Locus){.tracer = tracer,
                      .type = type,
                      .omega = field->width,
                      .least_omega = omega > 0 ? 0.1 * omega : 1,
-                     .active = PPM_TAKE(survey->workspace, bool, n),
-                     .row = PPM_TAKE(survey->workspace, PpmComplex, 2 * n + 2 * area),
-                     .scale = PPM_TAKE(survey->workspace, double, field->width)};
+                     .active = PPM_TAKE(tracer->workspace, bool, n),
+                     .row = PPM_TAKE(tracer->workspace, PpmComplex, 2 * n + 2 * area),
+                     .scale = PPM_TAKE(tracer->workspace, double, field->width)};
     ppm_field_pin(field, z, NULL);
-    if (survey->workspace->failed || !ppm_mode_find(&survey->mode, z, omega))
+    if (tracer->workspace->failed || !ppm_mode_find(&tracer->mode, z, omega))
         return false;
     locus->column = locus->row + n;
     locus->matrix = locus->column + n;
@@ -257,14 +257,14 @@ static bool open_locus(Locus *locus, PpmSurvey *survey, PpmPointType type, const
                               .precision = 1e-7,
                               .most_steps = 20000,
                               .methods = {solve, scale, margins, measure, visit, rebase}};
-    const PpmMode *mode = &survey->mode;
+    const PpmMode *mode = &tracer->mode;
     for (size_t i = 0; i < n; i++) {
         const bool invader = field->pinned[i] && mode->excited[i];
         locus->active[i] = type == PPM_BRANCH_POINT ? invader : mode->active[i];
     }
     fit_borders(locus, z);
-    memcpy(survey->start, z, field->width * sizeof *z);
-    survey->start[locus->omega] = omega;
+    memcpy(tracer->start, z, field->width * sizeof *z);
+    tracer->start[locus->omega] = omega;
     return type != PPM_BRANCH_POINT || mode->transverse;
 }
 
@@ -280,78 +280,78 @@ static void name_ends(const Locus *locus, PpmBranch *branch) {
         branch->ends[side] = PPM_END_FREQUENCY;
         end->omega = end->period = end->lyapunov = NAN;
         end->criticality = PPM_NO_CRITICALITY;
-        if (locus->type == PPM_HOPF && !is_fading(&locus->survey->field, end->place))
+        if (locus->type == PPM_HOPF && !is_fading(&locus->tracer->field, end->place))
             end->type = PPM_BOGDANOV_TAKENS;
     }
 }
 
-// Follows the locus from a little way off survey->start, on whichever side is inside.
+// Follows the locus from a little way off tracer->start, on whichever side is inside.
 static bool trace(Locus *locus, const double *heading, double distance) {
-    PpmSurvey *survey = locus->survey;
+    PpmTracer *tracer = locus->tracer;
     const size_t bytes = locus->curve.size * sizeof(double);
-    double *origin = PPM_TAKE(survey->workspace, double, locus->curve.size);
+    double *origin = PPM_TAKE(tracer->workspace, double, locus->curve.size);
     if (!origin)
         return false;
-    memcpy(origin, survey->start, bytes);
+    memcpy(origin, tracer->start, bytes);
     for (int sign = 1; sign >= -1; sign -= 2) {
-        memcpy(survey->start, origin, bytes);
-        if (!ppm_curve_step_off(&locus->curve, survey->start, heading, sign * distance) ||
-            !ppm_curve_is_inside(&locus->curve, survey->start))
+        memcpy(tracer->start, origin, bytes);
+        if (!ppm_curve_step_off(&locus->curve, tracer->start, heading, sign * distance) ||
+            !ppm_curve_is_inside(&locus->curve, tracer->start))
             continue;
-        if (ppm_survey_knows(survey, &locus->curve, locus->type, survey->start))
+        if (ppm_tracer_knows(tracer, &locus->curve, locus->type, tracer->start))
             return true;
-        if (!ppm_survey_trace(survey, &locus->curve, locus->type, survey->start))
+        if (!ppm_trace_both_ways(tracer, &locus->curve, locus->type, tracer->start))
             return false;
-        name_ends(locus, &survey->diagram.branches[survey->diagram.branch_count - 1]);
+        name_ends(locus, &tracer->diagram.branches[tracer->diagram.branch_count - 1]);
         return true;
     }
     return false;
 }
 
 // The Hopf curve leaves a Bogdanov–Takens point straight along ω.
-static void leave_double_zero(PpmSurvey *survey, const double *z) {
-    PpmField *field = &survey->field;
+static void leave_double_zero(PpmTracer *tracer, const double *z) {
+    PpmField *field = &tracer->field;
     Locus locus;
-    if (!open_locus(&locus, survey, PPM_HOPF, z, 0))
+    if (!open_locus(&locus, tracer, PPM_HOPF, z, 0))
         return;
     double rate = 0;
     for (size_t at = 0; at < field->n * field->n * (field->system->delay_count + 1); at++)
         rate = fmax(rate, fabs(field->matrices[at]) * locus.scale[at % field->n] /
                               locus.scale[at / field->n % field->n]);
-    memset(survey->heading, 0, locus.curve.size * sizeof *survey->heading);
-    survey->heading[locus.omega] = 1;
+    memset(tracer->heading, 0, locus.curve.size * sizeof *tracer->heading);
+    tracer->heading[locus.omega] = 1;
     for (int tries = 1; tries <= 4; tries++) {
         locus.least_omega = rate / pow(20, tries);
-        memcpy(survey->start, z, field->width * sizeof *z);
-        survey->start[locus.omega] = 0;
-        if (trace(&locus, survey->heading, 0.1))
+        memcpy(tracer->start, z, field->width * sizeof *z);
+        tracer->start[locus.omega] = 0;
+        if (trace(&locus, tracer->heading, 0.1))
             return;
     }
 }
 
-static void explore(PpmSurvey *survey) {
-    while (survey->explored < survey->diagram.branch_count) {
-        const PpmBranch branch = survey->diagram.branches[survey->explored++];
+static void explore(PpmTracer *tracer) {
+    while (tracer->explored < tracer->diagram.branch_count) {
+        const PpmBranch branch = tracer->diagram.branches[tracer->explored++];
         for (size_t i = 0; i < branch.sample_count; i++) {
             const double *z = branch.samples[i].place;
             Locus locus;
             if (branch.samples[i].type != PPM_BOGDANOV_TAKENS)
                 continue;
             if (branch.curve_of != PPM_HOPF)
-                leave_double_zero(survey, z);
-            else if (!ppm_survey_twin(survey, z, PPM_BOGDANOV_TAKENS) &&
-                     (open_locus(&locus, survey, PPM_BRANCH_POINT, z, 0) ||
-                      open_locus(&locus, survey, PPM_FOLD, z, 0)))
+                leave_double_zero(tracer, z);
+            else if (!ppm_tracer_twin(tracer, z, PPM_BOGDANOV_TAKENS) &&
+                     (open_locus(&locus, tracer, PPM_BRANCH_POINT, z, 0) ||
+                      open_locus(&locus, tracer, PPM_FOLD, z, 0)))
                 trace(&locus, NULL, 1e-3);
         }
     }
 }
 
-bool ppm_survey_locus(PpmSurvey *survey, const PpmSample *point) {
-    const double omega = point->type == PPM_FLIP ? M_PI : point->place[survey->field.width];
+bool ppm_trace_locus(PpmTracer *tracer, const PpmSample *point) {
+    const double omega = point->type == PPM_FLIP ? M_PI : point->place[tracer->field.width];
     Locus locus;
     const bool known =
-        open_locus(&locus, survey, point->type, point->place, omega) && trace(&locus, NULL, 1e-4);
-    explore(survey);
+        open_locus(&locus, tracer, point->type, point->place, omega) && trace(&locus, NULL, 1e-4);
+    explore(tracer);
     return known;
 }

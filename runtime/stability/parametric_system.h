@@ -8,6 +8,11 @@
 
 typedef void (*PpmKernel)(const double *inputs, double *outputs);
 
+typedef struct {
+    PpmKernel call;
+    size_t operations; // about how many, and the outputs: the work of a call is counted by them
+} PpmCountedKernel;
+
 // A "rounding" is the sum of the sizes of a value's terms: times epsilon, it estimates the error.
 // A direction has n entries for the present states, n for each delay, and two for the parameters.
 typedef struct {
@@ -20,14 +25,14 @@ typedef struct {
     const bool *vanishes; // by state: its domain starts at 0, and there its rate is 0
 
     // z → the rates at rest (of a map, the changes), their roundings, their n × (n + 2) Jacobian.
-    PpmKernel rates;
+    PpmCountedKernel rates;
     // z → the Jacobians by the present states and by each delay's, their roundings, the lags, and
     // the lags' gradients.
-    PpmKernel linear;
-    PpmKernel second;  // z and two directions → the n second derivatives along them
-    PpmKernel third;   // z and three directions → likewise
-    PpmKernel margins; // z → the distances to the domain's edges, the n lower ones first
-    PpmKernel observe; // z → all the model's states, the yield, and its gradient
+    PpmCountedKernel linear;
+    PpmCountedKernel second;  // z and two directions → the n second derivatives along them
+    PpmCountedKernel third;   // z and three directions → likewise
+    PpmCountedKernel margins; // z → the distances to the domain's edges, the n lower ones first
+    PpmCountedKernel observe; // z → all the model's states, the yield, and its gradient
 } PpmSystem;
 
 #endif

@@ -18,6 +18,7 @@ enum { LARGEST_REFINED = 64, LARGEST_COMPANION = 1500 };
 typedef struct {
     const PpmLinearisation *linear;
     size_t wanted, most_unstable;
+    PpmBudget budget;
     PpmRoots roots;
     double edge;   // no root with a greater real part is missing
     bool infinite; // there are infinitely many roots
@@ -55,11 +56,13 @@ static void find_paths(const PpmLinearisation *linear, bool *feeds) {
 }
 
 // The characteristic matrix of a group. Terms without a lag join the first; empty ones are dropped.
-static bool restrict_to(const PpmLinearisation *linear, const size_t *group, size_t n,
-                        PpmCharacteristic *delta, PpmWorkspace *workspace) {
+static bool restrict_to(const Job *job, const size_t *group, size_t n, PpmCharacteristic *delta,
+                        PpmWorkspace *workspace) {
+    const PpmLinearisation *linear = job->linear;
     const size_t area = n * n, most = linear->delay_count + 1, size = most * area;
     *delta = (PpmCharacteristic){.n = n,
                                  .terms = 1,
+                                 .budget = job->budget,
                                  .matrices = PPM_TAKE(workspace, double, size),
                                  .errors = PPM_TAKE(workspace, double, size),
                                  .lags = PPM_TAKE(workspace, double, most),
@@ -115,7 +118,8 @@ static PpmStatus to_companion(Job *job, PpmCharacteristic *delta, PpmWorkspace *
             matrix[area + row % n * order + column] = delta->errors[row * n + j];
         }
     }
-    *delta = (PpmCharacteristic){order, 1, matrix, matrix + area, delta->lags, scratch};
+    *delta =
+        (PpmCharacteristic){order, 1, matrix, matrix + area, delta->lags, scratch, job->budget};
     return PPM_OK;
 }
 
@@ -156,14 +160,14 @@ static PpmStatus add_eigenvalues(Job *job, const PpmCharacteristic *delta,
                                  PpmWorkspace *workspace) {
     const size_t n = delta->n;
     PpmComplex *values = PPM_TAKE(workspace, PpmComplex, 2 * n);
-    double *errors = PPM_TAKE(workspace, double, 2 * n);
+    double *errors = PPM_TAKE(workspace, double, 2 * n + ppm_eigen_room(n));
     if (workspace->failed)
         return ppm_out_of_memory(job->error);
     if (n == 1) {
         ppm_roots_add(&job->roots, delta->matrices[0], delta->errors[0]);
         return PPM_OK;
     }
-    if (!ppm_eigenvalues(n, delta->matrices, delta->errors, values, errors))
+    if (!ppm_eigenvalues(n, delta->matrices, delta->errors, values, errors, errors + 2 * n))
         return ppm_fail(job->error, PPM_FAILED, "the eigenvalues could not be computed");
     if (n <= LARGEST_REFINED)
         refine_small(delta, values, errors);
@@ -186,7 +190,7 @@ static PpmStatus add_group(Job *job, const size_t *group, size_t n) {
     PpmWorkspace workspace = {0};
     PpmCharacteristic delta;
     PpmStatus status = PPM_OK;
-    if (!restrict_to(job->linear, group, n, &delta, &workspace))
+    if (!restrict_to(job, group, n, &delta, &workspace))
         status = ppm_out_of_memory(job->error);
     else if (delta.terms > 1 && job->linear->discrete)
         status = to_companion(job, &delta, &workspace);
@@ -197,6 +201,7 @@ static PpmStatus add_group(Job *job, const size_t *group, size_t n) {
     } else if (status == PPM_OK) {
         status = add_eigenvalues(job, &delta, &workspace);
     }
+    job->roots.failed |= workspace.failed;
     ppm_workspace_free(&workspace);
     return status;
 }
@@ -217,8 +222,9 @@ static PpmStatus add_groups(Job *job) {
         if (count > 0 && group[0] == i)
             status = add_group(job, group, count);
     }
+    job->roots.failed |= workspace.failed;
     ppm_workspace_free(&workspace);
-    return status == PPM_OK && job->roots.failed ? ppm_out_of_memory(job->error) : status;
+    return job->roots.failed ? ppm_out_of_memory(job->error) : status;
 }
 
 static bool precedes(PpmEigenvalue a, PpmEigenvalue b, bool discrete) {
@@ -297,16 +303,18 @@ static PpmStatus check_input(const PpmLinearisation *linear, PpmError *error) {
 }
 
 PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t most_unstable,
-                          PpmSpectrum *spectrum, PpmError *error) {
+                          PpmBudget budget, PpmSpectrum *spectrum, PpmError *error) {
     Job job = {.linear = linear,
                .wanted = wanted,
                .most_unstable = most_unstable,
+               .budget = budget,
                .edge = -INFINITY,
                .error = error};
     PpmStatus status = check_input(linear, error);
     if (status == PPM_OK)
         status = add_groups(&job);
-    *spectrum = (PpmSpectrum){.values = job.roots.values, .resolved = job.edge < 0};
+    *spectrum = (PpmSpectrum){
+        .values = job.roots.values, .resolved = job.edge < 0, .out_of_memory = job.roots.failed};
     if (status != PPM_OK)
         return status;
     sort_roots(&job.roots, linear->discrete);
@@ -320,8 +328,9 @@ PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t 
     return PPM_OK;
 }
 
-PpmStatus ppm_spectrum(const PpmLinearisation *linear, PpmSpectrum *spectrum, PpmError *error) {
-    return ppm_spectrum_of(linear, PPM_ROOTS_LISTED, SIZE_MAX, spectrum, error);
+PpmStatus ppm_spectrum(const PpmLinearisation *linear, PpmBudget budget, PpmSpectrum *spectrum,
+                       PpmError *error) {
+    return ppm_spectrum_of(linear, PPM_ROOTS_LISTED, SIZE_MAX, budget, spectrum, error);
 }
 
 void ppm_spectrum_free(PpmSpectrum *spectrum) {

@@ -2,9 +2,9 @@
 #ifndef RUNTIME_STABILITY_SPECTRUM_H
 #define RUNTIME_STABILITY_SPECTRUM_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
+#include "runtime/core/context.h"
 #include "runtime/include/ppm_error.h"
 
 // x' (or, for a map, the next x) = jacobian·x(t) + Σ delayed[k]·x(t − lags[k]). Matrices are
@@ -43,19 +43,21 @@ typedef struct {
     size_t unstable, marginal; // how many lie beyond the boundary, and within their error of it
     PpmStability stability;
     PpmKind kind;
-    // False when a delayed flow has too many roots near the boundary to search them all. Those
-    // listed are roots, but some may be missing, and `stability` is then never PPM_STABLE.
+    // False when a delayed flow has too many roots near the boundary for the budget. Those listed
+    // are roots, but some may be missing, and `stability` is then never PPM_STABLE.
     bool resolved;
+    bool out_of_memory; // which is why it failed, and says nothing of the model
 } PpmSpectrum;
 
 enum { PPM_ROOTS_LISTED = 8 };
 
 // Fails on entries that are not finite and on impossible lags. Free the result either way.
-PpmStatus ppm_spectrum(const PpmLinearisation *linear, PpmSpectrum *spectrum, PpmError *error);
+PpmStatus ppm_spectrum(const PpmLinearisation *linear, PpmBudget budget, PpmSpectrum *spectrum,
+                       PpmError *error);
 // The same with `wanted` in place of PPM_ROOTS_LISTED; 0 is quickest, and gives the same verdict.
 // The search is left unresolved once more than `most_unstable` roots are unstable.
 PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t most_unstable,
-                          PpmSpectrum *spectrum, PpmError *error);
+                          PpmBudget budget, PpmSpectrum *spectrum, PpmError *error);
 void ppm_spectrum_free(PpmSpectrum *spectrum);
 // Judges a finite spectrum afresh, after its errors have been widened.
 void ppm_spectrum_judge(PpmSpectrum *spectrum, bool discrete);

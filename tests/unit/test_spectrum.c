@@ -5,7 +5,8 @@
 static PpmSpectrum spectrum_of(PpmLinearisation linear) {
     PpmSpectrum spectrum;
     PpmError error;
-    assert_int_equal(ppm_spectrum(&linear, &spectrum, &error), PPM_OK);
+    assert_int_equal(ppm_spectrum(&linear, ppm_budget(&(PpmContext){0}, 10), &spectrum, &error),
+                     PPM_OK);
     return spectrum;
 }
 

@@ -7,7 +7,7 @@
 #include "runtime/core/context.h"
 #include "runtime/core/error.h"
 #include "runtime/simulator/arguments.h"
-#include "runtime/stability/survey.h"
+#include "runtime/stability/branch_tracer.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -157,44 +157,38 @@ static void gather(Search *search, double first, double second, bool at_end) {
     search->families |= !at_end && found.family_count > 0;
 }
 
-static bool is_late(const void *budget) {
-    return ppm_budget_spent(*(const PpmBudget *)budget);
-}
-
-static bool open_survey(const Search *search, PpmSurvey *survey, const PpmRange ranges[2]) {
+static bool open_survey(const Search *search, PpmTracer *survey, const PpmRange ranges[2]) {
     const PpmSystem *system = &search->compiled.system;
-    const bool open =
-        ppm_survey_init(survey, system, ranges, search->initial + system->n, search->workspace);
+    const bool open = ppm_tracer_init(survey, system, ranges, search->initial + system->n,
+                                      search->budget, search->workspace);
     survey->yield_peaks = search->result->options.yield_peaks;
-    survey->is_late = is_late;
-    survey->clock = &search->budget;
     return open;
 }
 
-static void calibrate(const Search *search, PpmSurvey *survey) {
+static void calibrate(const Search *search, PpmTracer *survey) {
     ppm_field_calibrate(&survey->field, search->seeds, search->seed_count, search->initial);
 }
 
 // Follows the seeds from `first` on that lie on the survey's line.
-static void follow_seeds(Search *search, PpmSurvey *survey, size_t first) {
-    const size_t axis = ppm_survey_axis(survey) - survey->field.n;
+static void follow_seeds(Search *search, PpmTracer *survey, size_t first) {
+    const size_t axis = ppm_tracer_axis(survey) - survey->field.n;
     const PpmRange *along = &survey->field.ranges[axis], *across = &survey->field.ranges[!axis];
     for (size_t i = first; i < search->seed_count; i++) {
         const double *z = search->seeds[i];
-        if (z[across->index] == across->low && !ppm_survey_equilibria(survey, z) &&
+        if (z[across->index] == across->low && !ppm_trace_equilibria(survey, z) &&
             z[along->index] > along->low && z[along->index] < along->high)
             search->lost = z;
     }
 }
 
-static void scatter(const Search *search, PpmSurvey *survey) {
+static void scatter(const Search *search, PpmTracer *survey) {
     const size_t n = survey->field.n;
     double *z = arena_copy(search->arena, search->initial, n + 2, sizeof *z);
     for (size_t a = 0; a < 2; a++)
         z[n + a] = survey->field.ranges[a].low +
                    0.4873 * (survey->field.ranges[a].high - survey->field.ranges[a].low);
-    ppm_survey_scatter(survey, z);
-    ppm_survey_conclude(survey);
+    ppm_trace_scattered(survey, z);
+    ppm_tracer_conclude(survey);
 }
 
 // Several branches may leave a branch point at once, where there is symmetry. So each gap between
@@ -216,7 +210,7 @@ static void gather_in_gaps(Search *search, const PpmDiagram *diagram, const Valu
     }
 }
 
-static void search_line(Search *search, PpmSurvey *survey) {
+static void search_line(Search *search, PpmTracer *survey) {
     const Values values = inner_values(&search->ranges[0], survey->field.floors[survey->field.n]);
     for (size_t i = 0; i < values.count; i++)
         gather(search, values.items[i], 0, false);
@@ -227,20 +221,20 @@ static void search_line(Search *search, PpmSurvey *survey) {
     if (inner == 0)
         calibrate(search, survey);
     follow_seeds(search, survey, 0);
-    ppm_survey_conclude(survey);
+    ppm_tracer_conclude(survey);
     const size_t followed = search->seed_count;
     gather_in_gaps(search, &survey->diagram, &values);
     follow_seeds(search, survey, followed);
     scatter(search, survey);
     if (search->result->options.cycles)
-        ppm_survey_cycles(survey);
+        ppm_trace_cycles(survey);
 }
 
 // Follows the curves through the special points on the line where parameter `fixed` is `value`.
-static void cross_plane(Search *search, PpmSurvey *plane, size_t fixed, double value) {
+static void cross_plane(Search *search, PpmTracer *plane, size_t fixed, double value) {
     PpmRange ranges[] = {search->ranges[0], search->ranges[1]};
     ranges[fixed].low = ranges[fixed].high = value;
-    PpmSurvey line;
+    PpmTracer line;
     if (!open_survey(search, &line, ranges))
         return;
     calibrate(search, &line);
@@ -252,12 +246,12 @@ static void cross_plane(Search *search, PpmSurvey *plane, size_t fixed, double v
         if (point->type == PPM_CORNER || point->place[along->index] == along->low ||
             point->place[along->index] == along->high)
             continue;
-        if (!ppm_survey_locus(plane, point) && point->type != PPM_BRANCH_POINT)
+        if (!ppm_trace_locus(plane, point) && point->type != PPM_BRANCH_POINT)
             search->lost = point->place;
     }
 }
 
-static void search_plane(Search *search, PpmSurvey *survey) {
+static void search_plane(Search *search, PpmTracer *survey) {
     Values lines[2];
     for (size_t a = 0; a < 2; a++) {
         const PpmRange *range = &search->ranges[a];
@@ -376,11 +370,11 @@ PpmStatus bifurcation_find(Arena *arena, const Model *model, const BifurcationOp
         search.ranges[a] = (PpmRange){n + a, options->axes[a].low, options->axes[a].high};
         search.initial[n + a] = start.params[options->axes[a].param];
     }
-    PpmSurvey survey;
+    PpmTracer survey;
     if (!open_survey(&search, &survey, search.ranges))
         return ppm_out_of_memory(error);
     (options->axis_count == 1 ? search_line : search_plane)(&search, &survey);
-    ppm_survey_conclude(&survey);
+    ppm_tracer_conclude(&survey);
     if (search.workspace->failed)
         return ppm_out_of_memory(error);
     result->diagram = survey.diagram;

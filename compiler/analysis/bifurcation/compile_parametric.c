@@ -268,7 +268,7 @@ static ExprList observed_outputs(Builder *b) {
     return list;
 }
 
-static bool compile(const Builder *b, ExprList outputs, size_t directions, PpmKernel *kernel,
+static bool compile(const Builder *b, ExprList outputs, size_t directions, PpmCountedKernel *kernel,
                     PpmError *error) {
     ExprList inputs = {0};
     for (size_t i = 0; i < b->n + 2; i++)
@@ -279,9 +279,10 @@ static bool compile(const Builder *b, ExprList outputs, size_t directions, PpmKe
         ppm_fail(error, PPM_FAILED, "the model's derivatives are too large");
         return false;
     }
-    *kernel =
+    kernel->operations = expr_nodes(b->arena, outputs.items, outputs.count).count + outputs.count;
+    kernel->call =
         kernel_compile(b->pool, inputs.items, inputs.count, outputs.items, outputs.count, error);
-    return *kernel != NULL;
+    return kernel->call != NULL;
 }
 
 static PpmStatus check_lags(Builder *b, const BifurcationOptions *options, PpmSystem *system,

@@ -97,7 +97,8 @@ static PpmStatus explain_failure(const Design *design, PpmError *error) {
             "with these delays\nhelp: add states to --on; with an input on every state, "
             "the law cancels the delays",
             design->rate > 0 ? " at that rate" : "");
-    const bool known = ppm_eigenvalues(plant->n, design->matrices, NULL, values, NULL);
+    double *room = ARENA_NEW(plant->arena, double, ppm_eigen_room(plant->n));
+    const bool known = ppm_eigenvalues(plant->n, design->matrices, NULL, values, NULL, room);
     for (size_t k = 0; known && k < plant->n && !ppm_budget_spent(plant->domain.budget); k++) {
         const double decay = decay_of(creal(values[k]), cimag(values[k]), plant->model->is_map);
         const char *names = decay < design->rate + 100 * NEGLIGIBLE * design->pace
@@ -166,7 +167,8 @@ static double closed_loop_decay(const Design *design, const double *gains) {
     PpmSpectrum spectrum = {0};
     PpmError error;
     double decay = 0;
-    if (ppm_spectrum(&linear, &spectrum, &error) == PPM_OK && spectrum.stability == PPM_STABLE)
+    if (ppm_spectrum(&linear, plant->domain.budget, &spectrum, &error) == PPM_OK &&
+        spectrum.stability == PPM_STABLE)
         decay = decay_of(spectrum.values[0].re, spectrum.values[0].im, linear.discrete);
     ppm_spectrum_free(&spectrum);
     return decay > NEGLIGIBLE * design->pace ? decay : 0;

@@ -116,7 +116,7 @@ static PpmStatus find_spectrum(Site *site, Linearisation *linear, PpmSpectrum *s
     const bool is_map = site->dynamics->is_map;
     const PpmLinearisation doubles = {linear->size,   is_map,       entries, linear->times.count,
                                       entries + area, linear->lags, errors,  errors + area};
-    const PpmStatus status = ppm_spectrum(&doubles, spectrum, error);
+    const PpmStatus status = ppm_spectrum(&doubles, site->approach.budget, spectrum, error);
     if (status == PPM_OK && is_doubtful(linear, spectrum) &&
         !ppm_budget_spent(site->approach.budget))
         sharpen(linear, is_map, spectrum);

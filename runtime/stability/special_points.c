@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "runtime/stability/survey.h"
+#include "runtime/stability/branch_tracer.h"
 
 // How far apart two findings of one point may be: located, and extrapolated to an edge.
 static const double SAME = 1e-7, SAME_AT_EDGE = 1e-4;
@@ -22,17 +22,17 @@ static bool is_near_face(const PpmField *field, const PpmBranch *branch, const d
     return true;
 }
 
-const PpmSample *ppm_survey_twin(const PpmSurvey *survey, const double *z, PpmPointType type) {
+const PpmSample *ppm_tracer_twin(const PpmTracer *tracer, const double *z, PpmPointType type) {
     const PpmSample *twin = NULL;
     double least = SAME_AT_EDGE;
-    for (size_t b = 0; b < survey->diagram.branch_count; b++) {
-        const PpmBranch *branch = &survey->diagram.branches[b];
-        const size_t count = is_near_face(&survey->field, branch, z) ? branch->sample_count : 0;
+    for (size_t b = 0; b < tracer->diagram.branch_count; b++) {
+        const PpmBranch *branch = &tracer->diagram.branches[b];
+        const size_t count = is_near_face(&tracer->field, branch, z) ? branch->sample_count : 0;
         for (size_t i = 0; i < count; i++) {
             const PpmSample *sample = &branch->samples[i];
             if (sample->type == type && sample->place != z && !is_extrapolated(branch, i) &&
-                ppm_field_separation(&survey->field, sample->place, z) < least) {
-                least = ppm_field_separation(&survey->field, sample->place, z);
+                ppm_field_separation(&tracer->field, sample->place, z) < least) {
+                least = ppm_field_separation(&tracer->field, sample->place, z);
                 twin = sample;
             }
         }
@@ -40,13 +40,13 @@ const PpmSample *ppm_survey_twin(const PpmSurvey *survey, const double *z, PpmPo
     return twin;
 }
 
-static bool lies_on_another(PpmSurvey *survey, const PpmBranch *own, const double *z) {
-    PpmField *field = &survey->field;
-    const PpmCurve curve = ppm_equilibrium_curve(survey);
+static bool lies_on_another(PpmTracer *tracer, const PpmBranch *own, const double *z) {
+    PpmField *field = &tracer->field;
+    const PpmCurve curve = ppm_equilibrium_curve(tracer);
     if (!ppm_field_call(field, field->system->rates, z, field->rates, field->n))
         return false;
-    for (size_t b = 0; b < survey->diagram.branch_count; b++) {
-        const PpmBranch *branch = &survey->diagram.branches[b];
+    for (size_t b = 0; b < tracer->diagram.branch_count; b++) {
+        const PpmBranch *branch = &tracer->diagram.branches[b];
         memcpy(field->pinned, branch->pinned, field->n * sizeof *field->pinned);
         if (branch != own && branch->kind == PPM_EQUILIBRIA && is_near_face(field, branch, z) &&
             ppm_curve_passes(&curve, branch, z, 1e-6))
@@ -74,38 +74,38 @@ static bool reaches_face(PpmField *field, const PpmBranch *branch, const double 
 
 // An end of equilibria on an invariant face is a branch point. At the end of the range, where a
 // rate may simply have vanished, another branch must be seen to pass.
-static void judge_end(PpmSurvey *survey, const PpmBranch *branch, PpmSample *end, bool at_edge) {
-    PpmField *field = &survey->field;
-    const PpmRange *range = &field->ranges[ppm_survey_axis(survey) - field->n];
-    double *z = memcpy(survey->start, end->place, field->width * sizeof *z);
+static void judge_end(PpmTracer *tracer, const PpmBranch *branch, PpmSample *end, bool at_edge) {
+    PpmField *field = &tracer->field;
+    const PpmRange *range = &field->ranges[ppm_tracer_axis(tracer) - field->n];
+    double *z = memcpy(tracer->start, end->place, field->width * sizeof *z);
     ppm_field_tidy(field, z, 1e-7);
     const bool on_face = reaches_face(field, branch, z);
     const bool within = z[range->index] > range->low && z[range->index] < range->high;
     if (!at_edge && !on_face)
         return;
-    survey->branch = (PpmBranch){0};
-    PpmSample *tidied = ppm_survey_sample(survey, z, 0);
+    tracer->branch = (PpmBranch){0};
+    PpmSample *tidied = ppm_tracer_sample(tracer, z, 0);
     if (!tidied)
         return;
     tidied->type =
-        (on_face && within) || lies_on_another(survey, branch, z) ? PPM_BRANCH_POINT : end->type;
+        (on_face && within) || lies_on_another(tracer, branch, z) ? PPM_BRANCH_POINT : end->type;
     move_to(end, tidied);
 }
 
 // An end that was extrapolated to an edge moves to the exact point on the branch that it meets.
-static void settle_end(PpmSurvey *survey, PpmBranch *branch, size_t side) {
+static void settle_end(PpmTracer *tracer, PpmBranch *branch, size_t side) {
     PpmSample *end = &branch->samples[side ? branch->sample_count - 1 : 0];
     const bool equilibria = branch->kind == PPM_EQUILIBRIA,
                at_edge = branch->ends[side] == PPM_END_DOMAIN;
     const PpmSample *twin = NULL;
     if (end->type == PPM_BOGDANOV_TAKENS && branch->curve_of == PPM_HOPF)
-        twin = ppm_survey_twin(survey, end->place, PPM_BOGDANOV_TAKENS);
+        twin = ppm_tracer_twin(tracer, end->place, PPM_BOGDANOV_TAKENS);
     else if (equilibria && (at_edge || end->type == PPM_FOLD))
-        twin = ppm_survey_twin(survey, end->place, PPM_BRANCH_POINT);
+        twin = ppm_tracer_twin(tracer, end->place, PPM_BRANCH_POINT);
     if (twin)
         move_to(end, twin);
     else if (equilibria && (at_edge || branch->ends[side] == PPM_END_RANGE))
-        judge_end(survey, branch, end, at_edge);
+        judge_end(tracer, branch, end, at_edge);
 }
 
 static bool is_plain(const PpmSample *sample) {
@@ -140,18 +140,18 @@ static PpmStretch stretch_from(const PpmBranch *branch, size_t first, PpmStretch
     return stretch;
 }
 
-static void divide(PpmSurvey *survey, PpmBranch *branch) {
+static void divide(PpmTracer *tracer, PpmBranch *branch) {
     PpmStretch stretch = {0, 0, branch->samples[0].stability, branch->samples[0].unstable,
                           branch->samples[0].viable};
     branch->stretch_count = 0;
     while (stretch.last + 1 < branch->sample_count) {
         stretch = stretch_from(branch, stretch.last, stretch);
-        if (ppm_field_separation(&survey->field, branch->samples[stretch.first].place,
+        if (ppm_field_separation(&tracer->field, branch->samples[stretch.first].place,
                                  branch->samples[stretch.last].place) < 1e-2 * SAME &&
             stretch.last == stretch.first + 1)
             continue; // two marks on one point
         PpmStretch *grown =
-            ppm_survey_grow(survey, branch->stretches, branch->stretch_count, sizeof *grown);
+            ppm_tracer_grow(tracer, branch->stretches, branch->stretch_count, sizeof *grown);
         if (!grown)
             return;
         branch->stretches = grown;
@@ -183,20 +183,20 @@ static bool differ(double a, double b, double tolerance) {
     return fabs(a - b) > tolerance * fabs(a);
 }
 
-static bool are_one(const PpmSurvey *survey, const PpmSample *a, const PpmSample *b) {
-    const PpmRange *range = &survey->field.ranges[0];
+static bool are_one(const PpmTracer *tracer, const PpmSample *a, const PpmSample *b) {
+    const PpmRange *range = &tracer->field.ranges[0];
     const bool on_end = a->params[0] == range->low || a->params[0] == range->high;
     const double tolerance = a->low || on_end ? SAME_AT_EDGE : SAME;
     return a->type == b->type && !differ(a->period, b->period, 1e-5) &&
-           ppm_field_separation(&survey->field, a->place, b->place) < tolerance;
+           ppm_field_separation(&tracer->field, a->place, b->place) < tolerance;
 }
 
-static void list_point(PpmSurvey *survey, PpmSpecialPoint point) {
-    PpmDiagram *diagram = &survey->diagram;
+static void list_point(PpmTracer *tracer, PpmSpecialPoint point) {
+    PpmDiagram *diagram = &tracer->diagram;
     size_t at = 0;
     for (size_t k = 0; k < diagram->point_count; k++) {
         PpmSpecialPoint *known = &diagram->points[k];
-        if (are_one(survey, &known->at, &point.at)) {
+        if (are_one(tracer, &known->at, &point.at)) {
             known->changes_stability |= point.changes_stability;
             known->direction = known->direction ? known->direction : point.direction;
             return;
@@ -204,7 +204,7 @@ static void list_point(PpmSurvey *survey, PpmSpecialPoint point) {
         at += known->at.params[0] <= point.at.params[0];
     }
     PpmSpecialPoint *points =
-        ppm_survey_grow(survey, diagram->points, diagram->point_count, sizeof *points);
+        ppm_tracer_grow(tracer, diagram->points, diagram->point_count, sizeof *points);
     if (!points)
         return;
     memmove(points + at + 1, points + at, (diagram->point_count++ - at) * sizeof *points);
@@ -212,57 +212,57 @@ static void list_point(PpmSurvey *survey, PpmSpecialPoint point) {
     diagram->points = points;
 }
 
-static bool is_echo(const PpmSurvey *survey, const PpmSample *sample, const PpmSample *crossing) {
+static bool is_echo(const PpmTracer *tracer, const PpmSample *sample, const PpmSample *crossing) {
     return (sample->type == PPM_REGULAR || sample->type == PPM_FOLD) &&
-           ppm_field_separation(&survey->field, sample->place, crossing->place) < 10 * SAME;
+           ppm_field_separation(&tracer->field, sample->place, crossing->place) < 10 * SAME;
 }
 
 // Close to a branch point, rounding can make a curve seem to turn or an eigenvalue to change sign.
-static void drop_echoes(const PpmSurvey *survey, PpmBranch *branch) {
+static void drop_echoes(const PpmTracer *tracer, PpmBranch *branch) {
     PpmSample *samples = branch->samples;
     size_t kept = 0;
     for (size_t i = 0; i < branch->sample_count; i++) {
         const bool crossing = samples[i].type == PPM_BRANCH_POINT;
-        while (crossing && kept > 1 && is_echo(survey, &samples[kept - 1], &samples[i]))
+        while (crossing && kept > 1 && is_echo(tracer, &samples[kept - 1], &samples[i]))
             kept--;
         const bool after_crossing = kept > 0 && samples[kept - 1].type == PPM_BRANCH_POINT;
         if (!after_crossing || i + 1 == branch->sample_count ||
-            !is_echo(survey, &samples[i], &samples[kept - 1]))
+            !is_echo(tracer, &samples[i], &samples[kept - 1]))
             samples[kept++] = samples[i];
     }
     branch->sample_count = kept;
 }
 
 // A pitchfork is located better along the branch that goes straight through it.
-static void settle_pitchforks(const PpmSurvey *survey, PpmBranch *branch) {
+static void settle_pitchforks(const PpmTracer *tracer, PpmBranch *branch) {
     for (size_t i = 1; i + 1 < branch->sample_count; i++) {
         PpmSample *sample = &branch->samples[i];
         const double value = sample->params[0];
         if (sample->type != PPM_BRANCH_POINT ||
             (sample[-1].params[0] - value) * (sample[1].params[0] - value) <= 0)
             continue;
-        const PpmSample *twin = ppm_survey_twin(survey, sample->place, PPM_BRANCH_POINT);
+        const PpmSample *twin = ppm_tracer_twin(tracer, sample->place, PPM_BRANCH_POINT);
         if (twin)
             move_to(sample, twin);
     }
 }
 
-void ppm_survey_conclude(PpmSurvey *survey) {
-    PpmDiagram *diagram = &survey->diagram;
+void ppm_tracer_conclude(PpmTracer *tracer) {
+    PpmDiagram *diagram = &tracer->diagram;
     diagram->point_count = 0;
     for (size_t b = 0; b < diagram->branch_count; b++) {
         PpmBranch *branch = &diagram->branches[b];
-        settle_end(survey, branch, 0);
-        settle_end(survey, branch, 1);
-        drop_echoes(survey, branch);
-        settle_pitchforks(survey, branch);
-        divide(survey, branch);
+        settle_end(tracer, branch, 0);
+        settle_end(tracer, branch, 1);
+        drop_echoes(tracer, branch);
+        settle_pitchforks(tracer, branch);
+        divide(tracer, branch);
         for (size_t i = 0; i < branch->sample_count; i++)
             if (divides(&branch->samples[i]) &&
                 !(branch->kind == PPM_CYCLES && branch->samples[i].type == PPM_HOPF)) {
                 PpmSpecialPoint point = describe(branch, i);
                 point.branch = b;
-                list_point(survey, point);
+                list_point(tracer, point);
             }
     }
 }

@@ -1,9 +1,9 @@
-// The making of a diagram. Set up a survey and calibrate its field; add branches from seeds; then
+// The making of a diagram. Set up a tracer and calibrate its field; add branches from seeds; then
 // conclude. All memory comes from one workspace, whose `failed` tells whether it ran out.
-#ifndef RUNTIME_STABILITY_SURVEY_H
-#define RUNTIME_STABILITY_SURVEY_H
+#ifndef RUNTIME_STABILITY_BRANCH_TRACER_H
+#define RUNTIME_STABILITY_BRANCH_TRACER_H
 
-#include "runtime/stability/mode.h"
+#include "runtime/stability/critical_mode.h"
 
 typedef struct {
     PpmWorkspace *workspace;
@@ -11,58 +11,55 @@ typedef struct {
     PpmMode mode;
     PpmDiagram diagram;
     bool yield_peaks;
-    // Optional. Once it returns true, no branch is followed further.
-    bool (*is_late)(const void *clock);
-    const void *clock;
 
     PpmBranch branch;                 // the one being followed
     size_t explored;                  // branches whose branch points have been tried
     size_t wanted;                    // how many characteristic roots to ask for
     double *matrix, *start, *heading; // for n + 3 unknowns
     int *pivots;
-} PpmSurvey;
+} PpmTracer;
 
-// A parameter is held fixed by giving it a range of no width.
-bool ppm_survey_init(PpmSurvey *survey, const PpmSystem *system, const PpmRange ranges[2],
-                     const double usual[2], PpmWorkspace *workspace);
+// A parameter is held fixed by giving it a range of no width. Once the budget is spent, no branch
+// is followed further.
+bool ppm_tracer_init(PpmTracer *tracer, const PpmSystem *system, const PpmRange ranges[2],
+                     const double usual[2], PpmBudget budget, PpmWorkspace *workspace);
 
 // Follows the branch through an isolated equilibrium, unless it is known, and those that branch
 // off it. Returns false if it could not be started.
-bool ppm_survey_equilibria(PpmSurvey *survey, const double *z);
+bool ppm_trace_equilibria(PpmTracer *tracer, const double *z);
 // Looks for further branches by Newton's method from points scattered over states and parameter,
 // starting at z. This finds isolas that lie between the seeds.
-void ppm_survey_scatter(PpmSurvey *survey, const double *z);
+void ppm_trace_scattered(PpmTracer *tracer, const double *z);
 // Follows the cycles born at the Hopf points.
-void ppm_survey_cycles(PpmSurvey *survey);
+void ppm_trace_cycles(PpmTracer *tracer);
 // In two parameters: follows the curve through a special point, unless it is known, and those that
 // meet it at Bogdanov–Takens points. Returns false if it could not be started.
-bool ppm_survey_locus(PpmSurvey *survey, const PpmSample *point);
+bool ppm_trace_locus(PpmTracer *tracer, const PpmSample *point);
 
 // Divides the branches into stretches and lists the points. More branches may be added later.
-void ppm_survey_conclude(PpmSurvey *survey);
+void ppm_tracer_conclude(PpmTracer *tracer);
 
 // For the functions above.
 
-bool ppm_survey_is_late(const PpmSurvey *survey);
 // Adds a plain sample at z to the branch being followed; NULL if memory ran out.
-PpmSample *ppm_survey_sample(PpmSurvey *survey, const double *z, double omega);
+PpmSample *ppm_tracer_sample(PpmTracer *tracer, const double *z, double omega);
 void ppm_sample_set_lyapunov(PpmSample *sample, double lyapunov);
 // Follows a curve both ways from `start`, on the field's face, and adds it to the diagram.
-bool ppm_survey_trace(PpmSurvey *survey, PpmCurve *curve, PpmPointType curve_of,
-                      const double *start);
+bool ppm_trace_both_ways(PpmTracer *tracer, PpmCurve *curve, PpmPointType curve_of,
+                         const double *start);
 // Adds the branch being followed to the diagram.
-bool ppm_survey_keep(PpmSurvey *survey);
+bool ppm_tracer_keep(PpmTracer *tracer);
 // Whether z lies on a known branch of this kind and face.
-bool ppm_survey_knows(const PpmSurvey *survey, const PpmCurve *curve, PpmPointType curve_of,
+bool ppm_tracer_knows(const PpmTracer *tracer, const PpmCurve *curve, PpmPointType curve_of,
                       const double *z);
 // The nearest other point of that type that was located, not extrapolated; NULL if none is near.
-const PpmSample *ppm_survey_twin(const PpmSurvey *survey, const double *z, PpmPointType type);
+const PpmSample *ppm_tracer_twin(const PpmTracer *tracer, const double *z, PpmPointType type);
 // The curve of equilibria, and the index in z of the parameter that varies along it.
-PpmCurve ppm_equilibrium_curve(PpmSurvey *survey);
-size_t ppm_survey_axis(const PpmSurvey *survey);
+PpmCurve ppm_equilibrium_curve(PpmTracer *tracer);
+size_t ppm_tracer_axis(const PpmTracer *tracer);
 
 // Returns a list of `count` items with room for one more, or NULL. The room is implied by the
 // count.
-void *ppm_survey_grow(PpmSurvey *survey, void *items, size_t count, size_t size);
+void *ppm_tracer_grow(PpmTracer *tracer, void *items, size_t count, size_t size);
 
 #endif

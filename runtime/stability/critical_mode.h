@@ -3,8 +3,8 @@
 // Flows, delays and maps are treated alike: a mode is q·exp(μt), where Δ(μ)·q = 0 and
 // Δ(μ) = μ − Σ A[k]·exp(−μ·lag[k]), with exp(μ) for the first term in a map. It is critical at
 // μ = iω: ω = 0 at folds and branch points, and ω = π at flips.
-#ifndef RUNTIME_STABILITY_MODE_H
-#define RUNTIME_STABILITY_MODE_H
+#ifndef RUNTIME_STABILITY_CRITICAL_MODE_H
+#define RUNTIME_STABILITY_CRITICAL_MODE_H
 
 #include "runtime/stability/dense.h"
 #include "runtime/stability/field.h"

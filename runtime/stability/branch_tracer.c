@@ -1,45 +1,41 @@
 // Records branches as they are followed.
-#include "runtime/stability/survey.h"
+#include "runtime/stability/branch_tracer.h"
 
 #include <math.h>
 #include <string.h>
 
-bool ppm_survey_init(PpmSurvey *survey, const PpmSystem *system, const PpmRange ranges[2],
-                     const double usual[2], PpmWorkspace *workspace) {
+bool ppm_tracer_init(PpmTracer *tracer, const PpmSystem *system, const PpmRange ranges[2],
+                     const double usual[2], PpmBudget budget, PpmWorkspace *workspace) {
     const size_t size = system->n + 3, area = size * size;
-    *survey = (PpmSurvey){.workspace = workspace,
+    *tracer = (PpmTracer){.workspace = workspace,
                           .matrix = PPM_TAKE(workspace, double, area),
                           .start = PPM_TAKE(workspace, double, size),
                           .heading = PPM_TAKE(workspace, double, size),
                           .pivots = PPM_TAKE(workspace, int, size)};
-    return ppm_field_init(&survey->field, system, ranges, usual, workspace) &&
-           ppm_mode_init(&survey->mode, &survey->field, workspace);
+    return ppm_field_init(&tracer->field, system, ranges, usual, budget, workspace) &&
+           ppm_mode_init(&tracer->mode, &tracer->field, workspace);
 }
 
-size_t ppm_survey_axis(const PpmSurvey *survey) {
-    return survey->field.n + (survey->field.ranges[0].low == survey->field.ranges[0].high);
+size_t ppm_tracer_axis(const PpmTracer *tracer) {
+    return tracer->field.n + (tracer->field.ranges[0].low == tracer->field.ranges[0].high);
 }
 
-bool ppm_survey_is_late(const PpmSurvey *survey) {
-    return survey->is_late && survey->is_late(survey->clock);
-}
-
-void *ppm_survey_grow(PpmSurvey *survey, void *items, size_t count, size_t size) {
+void *ppm_tracer_grow(PpmTracer *tracer, void *items, size_t count, size_t size) {
     if (count & (count - 1))
         return items;
-    void *grown = ppm_workspace_take(survey->workspace, count ? 2 * count : 1, size);
+    void *grown = ppm_workspace_take(tracer->workspace, count ? 2 * count : 1, size);
     if (grown && count)
         memcpy(grown, items, count * size);
     return grown;
 }
 
-PpmSample *ppm_survey_sample(PpmSurvey *survey, const double *z, double omega) {
-    PpmField *field = &survey->field;
-    PpmBranch *branch = &survey->branch;
+PpmSample *ppm_tracer_sample(PpmTracer *tracer, const double *z, double omega) {
+    PpmField *field = &tracer->field;
+    PpmBranch *branch = &tracer->branch;
     const size_t states = field->system->state_count;
     PpmSample *samples =
-        ppm_survey_grow(survey, branch->samples, branch->sample_count, sizeof *samples);
-    double *place = PPM_TAKE(survey->workspace, double, field->width + 1 + states);
+        ppm_tracer_grow(tracer, branch->samples, branch->sample_count, sizeof *samples);
+    double *place = PPM_TAKE(tracer->workspace, double, field->width + 1 + states);
     if (!samples || !place)
         return NULL;
     double *state = place + field->width + 1;
@@ -68,15 +64,15 @@ void ppm_sample_set_lyapunov(PpmSample *sample, double lyapunov) {
                                              : PPM_CRITICAL;
 }
 
-bool ppm_survey_keep(PpmSurvey *survey) {
-    PpmDiagram *diagram = &survey->diagram;
+bool ppm_tracer_keep(PpmTracer *tracer) {
+    PpmDiagram *diagram = &tracer->diagram;
     PpmBranch *branches =
-        ppm_survey_grow(survey, diagram->branches, diagram->branch_count, sizeof *branches);
-    bool *pinned = PPM_TAKE(survey->workspace, bool, survey->field.n);
+        ppm_tracer_grow(tracer, diagram->branches, diagram->branch_count, sizeof *branches);
+    bool *pinned = PPM_TAKE(tracer->workspace, bool, tracer->field.n);
     if (!branches || !pinned)
         return false;
-    survey->branch.pinned = memcpy(pinned, survey->field.pinned, survey->field.n * sizeof *pinned);
-    branches[diagram->branch_count++] = survey->branch;
+    tracer->branch.pinned = memcpy(pinned, tracer->field.pinned, tracer->field.n * sizeof *pinned);
+    branches[diagram->branch_count++] = tracer->branch;
     diagram->branches = branches;
     return true;
 }
@@ -110,12 +106,12 @@ static void rotate(PpmBranch *branch) {
 }
 
 // A curve that stalls far out has run into rounding on its way to infinity.
-static PpmEnd follow(PpmSurvey *survey, PpmCurve *curve, const double *start, int sign) {
-    const PpmBranch *branch = &survey->branch;
-    survey->wanted = 1;
+static PpmEnd follow(PpmTracer *tracer, PpmCurve *curve, const double *start, int sign) {
+    const PpmBranch *branch = &tracer->branch;
+    tracer->wanted = 1;
     const PpmEnd end = ppm_curve_follow(curve, start, NULL, sign);
     if (end == PPM_END_UNFINISHED && branch->sample_count > 0 &&
-        ppm_field_excess(&survey->field, branch->samples[branch->sample_count - 1].place) > 1e3)
+        ppm_field_excess(&tracer->field, branch->samples[branch->sample_count - 1].place) > 1e3)
         return PPM_END_UNBOUNDED;
     return end;
 }
@@ -132,13 +128,13 @@ static bool moves(const PpmField *field, const PpmBranch *branch) {
     return false;
 }
 
-bool ppm_survey_trace(PpmSurvey *survey, PpmCurve *curve, PpmPointType curve_of,
-                      const double *start) {
-    PpmBranch *branch = &survey->branch;
+bool ppm_trace_both_ways(PpmTracer *tracer, PpmCurve *curve, PpmPointType curve_of,
+                         const double *start) {
+    PpmBranch *branch = &tracer->branch;
     *branch = (PpmBranch){.kind = curve_of ? PPM_CURVE : PPM_EQUILIBRIA, .curve_of = curve_of};
-    if (ppm_survey_is_late(survey))
+    if (ppm_budget_spent(tracer->field.budget))
         return false;
-    branch->ends[0] = branch->ends[1] = follow(survey, curve, start, 1);
+    branch->ends[0] = branch->ends[1] = follow(tracer, curve, start, 1);
     if (branch->sample_count == 0)
         return false;
     if (branch->ends[0] == PPM_END_CLOSED) {
@@ -146,24 +142,24 @@ bool ppm_survey_trace(PpmSurvey *survey, PpmCurve *curve, PpmPointType curve_of,
     } else {
         reverse(branch);
         branch->sample_count--; // the start, which comes again
-        branch->ends[1] = follow(survey, curve, start, -1);
+        branch->ends[1] = follow(tracer, curve, start, -1);
     }
     const bool stuck =
         branch->ends[0] == PPM_END_UNFINISHED && branch->ends[1] == PPM_END_UNFINISHED;
-    if (branch->sample_count < (stuck ? 8 : 2) || !moves(&survey->field, branch))
+    if (branch->sample_count < (stuck ? 8 : 2) || !moves(&tracer->field, branch))
         return false;
     const size_t axis = curve->ranges[0].index;
     if (branch->samples[0].place[axis] > branch->samples[branch->sample_count - 1].place[axis])
         reverse(branch);
-    return ppm_survey_keep(survey);
+    return ppm_tracer_keep(tracer);
 }
 
-bool ppm_survey_knows(const PpmSurvey *survey, const PpmCurve *curve, PpmPointType curve_of,
+bool ppm_tracer_knows(const PpmTracer *tracer, const PpmCurve *curve, PpmPointType curve_of,
                       const double *z) {
-    for (size_t b = 0; b < survey->diagram.branch_count; b++) {
-        const PpmBranch *branch = &survey->diagram.branches[b];
+    for (size_t b = 0; b < tracer->diagram.branch_count; b++) {
+        const PpmBranch *branch = &tracer->diagram.branches[b];
         if (branch->kind != PPM_CYCLES && branch->curve_of == curve_of &&
-            memcmp(branch->pinned, survey->field.pinned, survey->field.n * sizeof(bool)) == 0 &&
+            memcmp(branch->pinned, tracer->field.pinned, tracer->field.n * sizeof(bool)) == 0 &&
             ppm_curve_passes(curve, branch, z, 1e-6))
             return true;
     }

@@ -1,6 +1,6 @@
 // The Lyapunov coefficient follows Kuznetsov, Elements of Applied Bifurcation Theory, in the form
 // for delays of Bosschaert, Janssens and Kuznetsov (2020), which covers flows and maps too.
-#include "runtime/stability/mode.h"
+#include "runtime/stability/critical_mode.h"
 
 #include <complex.h>
 #include <math.h>

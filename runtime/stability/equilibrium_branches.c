@@ -4,28 +4,28 @@
 #include <math.h>
 #include <string.h>
 
-#include "runtime/stability/survey.h"
+#include "runtime/stability/branch_tracer.h"
 
 enum { TURN, CROSSING, YIELD };
 enum { MOST_BRANCHES = 4096, SCATTERED = 48, SCATTERED_ON_FACES = 8 };
 static const double UNBOUNDED = 1e8;
 
 static bool solve(void *context, PpmNewton *newton) {
-    PpmSurvey *survey = context;
-    const size_t n = survey->field.n, size = survey->field.width;
-    if (!ppm_field_equations(&survey->field, size, survey->matrix, newton))
+    PpmTracer *tracer = context;
+    const size_t n = tracer->field.n, size = tracer->field.width;
+    if (!ppm_field_equations(&tracer->field, size, tracer->matrix, newton))
         return false;
-    survey->matrix[n * size + (ppm_survey_axis(survey) == n ? n + 1 : n)] = 1;
+    tracer->matrix[n * size + (ppm_tracer_axis(tracer) == n ? n + 1 : n)] = 1;
     newton->step[n] = 0;
-    return ppm_curve_solve_dense(size, survey->matrix, survey->pivots, newton);
+    return ppm_curve_solve_dense(size, tracer->matrix, tracer->pivots, newton);
 }
 
 static void scale(void *context, const double *z, double *scales) {
-    ppm_field_scale(&((PpmSurvey *)context)->field, z, scales);
+    ppm_field_scale(&((PpmTracer *)context)->field, z, scales);
 }
 
 static void margins(void *context, const double *z, double *values) {
-    ((PpmSurvey *)context)->field.system->margins(z, values);
+    ((PpmTracer *)context)->field.system->margins.call(z, values);
 }
 
 // Whether the yield rises or falls with the parameter, from −1 to 1. Where there is none it counts
@@ -46,16 +46,16 @@ static double yield_slope(PpmField *field, const PpmNode *node, size_t axis) {
 }
 
 static void measure(void *context, PpmNode *node, bool spectrum) {
-    PpmSurvey *survey = context;
-    const size_t axis = ppm_survey_axis(survey);
-    ppm_field_scale(&survey->field, node->z, survey->field.moved);
-    if (fabs(node->tangent[axis]) > 1e-13 * survey->field.moved[axis])
-        node->tests[TURN] = node->tangent[axis] / survey->field.moved[axis];
+    PpmTracer *tracer = context;
+    const size_t axis = ppm_tracer_axis(tracer);
+    ppm_field_scale(&tracer->field, node->z, tracer->field.moved);
+    if (fabs(node->tangent[axis]) > 1e-13 * tracer->field.moved[axis])
+        node->tests[TURN] = node->tangent[axis] / tracer->field.moved[axis];
     node->tests[CROSSING] = node->orientation;
-    if (survey->yield_peaks)
-        node->tests[YIELD] = yield_slope(&survey->field, node, axis);
+    if (tracer->yield_peaks)
+        node->tests[YIELD] = yield_slope(&tracer->field, node, axis);
     if (spectrum)
-        ppm_field_spectrum(&survey->field, node->z, survey->wanted, &node->spectrum);
+        ppm_field_spectrum(&tracer->field, node->z, tracer->wanted, &node->spectrum);
 }
 
 // The modes that grow without oscillating.
@@ -78,34 +78,34 @@ static bool is_viable(PpmField *field, const PpmNode *node) {
     return !ppm_field_is_invaded(field);
 }
 
-static double frequency(const PpmSurvey *survey, PpmEigenvalue value) {
-    return survey->field.system->discrete ? atan2(fabs(value.im), value.re) : fabs(value.im);
+static double frequency(const PpmTracer *tracer, PpmEigenvalue value) {
+    return tracer->field.system->discrete ? atan2(fabs(value.im), value.re) : fabs(value.im);
 }
 
 // An absent population that can already invade may have further, oscillating modes. They would take
 // it below 0, so their crossings give rise to nothing in the domain.
-static bool swings_below_zero(PpmSurvey *survey, const PpmNode *node, double omega) {
-    const PpmField *field = &survey->field;
-    if (count_growing(field, &node->spectrum) == 0 || !ppm_mode_find(&survey->mode, node->z, omega))
+static bool swings_below_zero(PpmTracer *tracer, const PpmNode *node, double omega) {
+    const PpmField *field = &tracer->field;
+    if (count_growing(field, &node->spectrum) == 0 || !ppm_mode_find(&tracer->mode, node->z, omega))
         return false;
     for (size_t i = 0; i < field->n; i++)
-        if (survey->mode.excited[i] && field->pinned[i] && field->system->positive[i])
+        if (tracer->mode.excited[i] && field->pinned[i] && field->system->positive[i])
             return true;
     return false;
 }
 
-static PpmPointType classify_eigenvalue(PpmSurvey *survey, const PpmNode *node,
+static PpmPointType classify_eigenvalue(PpmTracer *tracer, const PpmNode *node,
                                         const PpmEvent *event) {
     const PpmNode *before = event->before, *after = event->after;
-    const bool discrete = survey->field.system->discrete;
+    const bool discrete = tracer->field.system->discrete;
     const bool turns = before->tests[TURN] * after->tests[TURN] < 0;
     if (event->abrupt && turns)
         return PPM_FOLD;
     if (event->abrupt)
         return (before->spectrum.unstable > 0) != (after->spectrum.unstable > 0) ? PPM_CORNER
                                                                                  : PPM_REGULAR;
-    const double omega = frequency(survey, event->value);
-    if (omega > 0 && swings_below_zero(survey, node, omega))
+    const double omega = frequency(tracer, event->value);
+    if (omega > 0 && swings_below_zero(tracer, node, omega))
         return PPM_REGULAR;
     if (event->value.im != 0)
         return discrete ? PPM_TORUS : PPM_HOPF;
@@ -113,13 +113,13 @@ static PpmPointType classify_eigenvalue(PpmSurvey *survey, const PpmNode *node,
         return PPM_FLIP;
     // Within the face, the other tests have told a fold from a branch point.
     const bool told = turns || before->orientation != after->orientation;
-    const bool transverse = ppm_mode_find(&survey->mode, node->z, 0) && survey->mode.transverse;
+    const bool transverse = ppm_mode_find(&tracer->mode, node->z, 0) && tracer->mode.transverse;
     if (!transverse && before == after && !(fabs(before->tests[TURN]) > 1e-3))
         return PPM_FOLD; // extrapolated, at the end of the range
     return transverse || !told ? PPM_BRANCH_POINT : PPM_REGULAR;
 }
 
-static PpmPointType classify(PpmSurvey *survey, const PpmNode *node, const PpmEvent *event) {
+static PpmPointType classify(PpmTracer *tracer, const PpmNode *node, const PpmEvent *event) {
     switch (event->test) {
     case TURN: // the side branch of a pitchfork turns too
         return event->before->orientation == event->after->orientation ? PPM_FOLD : PPM_REGULAR;
@@ -129,27 +129,27 @@ static PpmPointType classify(PpmSurvey *survey, const PpmNode *node, const PpmEv
         return event->before->tests[TURN] * event->after->tests[TURN] < 0 ? PPM_REGULAR
                                                                           : PPM_YIELD_PEAK;
     default:
-        return classify_eigenvalue(survey, node, event);
+        return classify_eigenvalue(tracer, node, event);
     }
 }
 
-static bool is_at_end(const PpmSurvey *survey, const double *z) {
-    const PpmRange *range = &survey->field.ranges[ppm_survey_axis(survey) - survey->field.n];
+static bool is_at_end(const PpmTracer *tracer, const double *z) {
+    const PpmRange *range = &tracer->field.ranges[ppm_tracer_axis(tracer) - tracer->field.n];
     const double value = z[range->index];
     return fmin(value - range->low, range->high - value) <=
-           1e-9 * fmin(survey->field.floors[range->index], range->high - range->low);
+           1e-9 * fmin(tracer->field.floors[range->index], range->high - range->low);
 }
 
 // Several tests may vanish together at the end of the range, which then gets one sample.
-static bool is_news(PpmSurvey *survey, const PpmNode *node, const PpmEvent *event,
+static bool is_news(PpmTracer *tracer, const PpmNode *node, const PpmEvent *event,
                     PpmPointType type) {
-    PpmBranch *branch = &survey->branch;
+    PpmBranch *branch = &tracer->branch;
     if (event->abrupt)
-        return !is_at_end(survey, node->z);
+        return !is_at_end(tracer, node->z);
     if (!event->at_end)
         return type != PPM_REGULAR;
     const PpmSample *last = &branch->samples[branch->sample_count - 1];
-    const size_t axis = ppm_survey_axis(survey);
+    const size_t axis = ppm_tracer_axis(tracer);
     if (last->place[axis] != node->z[axis])
         return true;
     if (last->type != PPM_REGULAR && last->type != PPM_YIELD_PEAK)
@@ -159,35 +159,35 @@ static bool is_news(PpmSurvey *survey, const PpmNode *node, const PpmEvent *even
 }
 
 static bool visit(void *context, const PpmNode *node, const PpmEvent *event, PpmEnd *end) {
-    PpmSurvey *survey = context;
-    const PpmPointType type = event ? classify(survey, node, event) : PPM_REGULAR;
-    if (event && !is_news(survey, node, event, type))
+    PpmTracer *tracer = context;
+    const PpmPointType type = event ? classify(tracer, node, event) : PPM_REGULAR;
+    if (event && !is_news(tracer, node, event, type))
         return true;
     const bool turning = type == PPM_HOPF || type == PPM_TORUS;
     PpmSample *sample =
-        ppm_survey_sample(survey, node->z, turning ? frequency(survey, event->value) : 0);
+        ppm_tracer_sample(tracer, node->z, turning ? frequency(tracer, event->value) : 0);
     if (!sample)
         return false;
     sample->type = type;
     sample->stability = node->spectrum.stability;
     sample->unstable = node->spectrum.unstable;
-    sample->viable = is_viable(&survey->field, node);
+    sample->viable = is_viable(&tracer->field, node);
     if ((turning || type == PPM_FLIP) &&
-        ppm_mode_find(&survey->mode, node->z, frequency(survey, event->value)))
-        ppm_sample_set_lyapunov(sample, ppm_mode_lyapunov(&survey->mode, node->z));
-    survey->wanted = node->spectrum.unstable + node->spectrum.marginal + 1;
-    if (ppm_field_excess(&survey->field, node->z) < UNBOUNDED)
-        return !ppm_survey_is_late(survey);
+        ppm_mode_find(&tracer->mode, node->z, frequency(tracer, event->value)))
+        ppm_sample_set_lyapunov(sample, ppm_mode_lyapunov(&tracer->mode, node->z));
+    tracer->wanted = node->spectrum.unstable + node->spectrum.marginal + 1;
+    if (ppm_field_excess(&tracer->field, node->z) < UNBOUNDED)
+        return !ppm_budget_spent(tracer->field.budget);
     *end = PPM_END_UNBOUNDED;
     return false;
 }
 
-PpmCurve ppm_equilibrium_curve(PpmSurvey *survey) {
-    const PpmField *field = &survey->field;
-    return (PpmCurve){.context = survey,
+PpmCurve ppm_equilibrium_curve(PpmTracer *tracer) {
+    const PpmField *field = &tracer->field;
+    return (PpmCurve){.context = tracer,
                       .size = field->width,
                       .capacity = field->width,
-                      .ranges = {field->ranges[ppm_survey_axis(survey) - field->n]},
+                      .ranges = {field->ranges[ppm_tracer_axis(tracer) - field->n]},
                       .range_count = 1,
                       .margin_count = field->system->margin_count,
                       .discrete = field->system->discrete,
@@ -197,59 +197,59 @@ PpmCurve ppm_equilibrium_curve(PpmSurvey *survey) {
                       .methods = {solve, scale, margins, measure, visit, NULL}};
 }
 
-// Follows the branch through survey->start. Returns whether it is now known.
-static bool trace_start(PpmSurvey *survey) {
-    PpmCurve curve = ppm_equilibrium_curve(survey);
-    ppm_field_tidy(&survey->field, survey->start, 1e-8);
-    ppm_field_pin(&survey->field, survey->start, NULL);
-    return ppm_survey_knows(survey, &curve, PPM_REGULAR, survey->start) ||
-           (survey->diagram.branch_count < MOST_BRANCHES &&
-            ppm_survey_trace(survey, &curve, PPM_REGULAR, survey->start));
+// Follows the branch through tracer->start. Returns whether it is now known.
+static bool trace_start(PpmTracer *tracer) {
+    PpmCurve curve = ppm_equilibrium_curve(tracer);
+    ppm_field_tidy(&tracer->field, tracer->start, 1e-8);
+    ppm_field_pin(&tracer->field, tracer->start, NULL);
+    return ppm_tracer_knows(tracer, &curve, PPM_REGULAR, tracer->start) ||
+           (tracer->diagram.branch_count < MOST_BRANCHES &&
+            ppm_trace_both_ways(tracer, &curve, PPM_REGULAR, tracer->start));
 }
 
-// Sets survey->heading to the part of the critical mode that is across the branch.
-static bool aim_across(PpmSurvey *survey, const PpmBranch *branch, size_t index) {
-    const PpmField *field = &survey->field;
-    const PpmMode *mode = &survey->mode;
+// Sets tracer->heading to the part of the critical mode that is across the branch.
+static bool aim_across(PpmTracer *tracer, const PpmBranch *branch, size_t index) {
+    const PpmField *field = &tracer->field;
+    const PpmMode *mode = &tracer->mode;
     const double *from = branch->samples[index - (index > 0)].place;
     const double *to = branch->samples[index + (index + 1 < branch->sample_count)].place;
     double overlap = 0, chord_square = 0, mode_square = 0;
     for (size_t i = 0; i < field->width; i++) {
-        survey->heading[i] = i < field->n ? creal(mode->right[i]) : 0;
+        tracer->heading[i] = i < field->n ? creal(mode->right[i]) : 0;
         const double along = (to[i] - from[i]) / mode->scale[i],
-                     part = survey->heading[i] / mode->scale[i];
+                     part = tracer->heading[i] / mode->scale[i];
         overlap += along * part;
         chord_square += along * along;
         mode_square += part * part;
     }
     for (size_t i = 0; i < field->width; i++)
-        survey->heading[i] -= overlap / chord_square * (to[i] - from[i]);
+        tracer->heading[i] -= overlap / chord_square * (to[i] - from[i]);
     return overlap * overlap < (1 - 1e-6) * chord_square * mode_square;
 }
 
 // Follows what crosses a branch point. Returns whether some curve does, other than a family of
 // equilibria at this one value of the parameter.
-static bool switch_at(PpmSurvey *survey, const PpmBranch *branch, size_t index) {
-    PpmField *field = &survey->field;
-    const PpmCurve curve = ppm_equilibrium_curve(survey);
+static bool switch_at(PpmTracer *tracer, const PpmBranch *branch, size_t index) {
+    PpmField *field = &tracer->field;
+    const PpmCurve curve = ppm_equilibrium_curve(tracer);
     const double *z = branch->samples[index].place;
-    const size_t axis = ppm_survey_axis(survey);
+    const size_t axis = ppm_tracer_axis(tracer);
     bool crossed = false;
     for (int sign = -1; sign <= 1; sign += 2)
         for (int tries = 0; tries < 3; tries++) {
             memcpy(field->pinned, branch->pinned, field->n * sizeof *field->pinned);
-            if (!ppm_mode_find(&survey->mode, z, 0) || !aim_across(survey, branch, index))
+            if (!ppm_mode_find(&tracer->mode, z, 0) || !aim_across(tracer, branch, index))
                 return false;
-            const double span = survey->mode.scale[axis];
-            ppm_field_pin(field, z, survey->mode.excited);
-            memcpy(survey->start, z, field->width * sizeof *z);
-            if (!ppm_curve_step_off(&curve, survey->start, survey->heading,
+            const double span = tracer->mode.scale[axis];
+            ppm_field_pin(field, z, tracer->mode.excited);
+            memcpy(tracer->start, z, field->width * sizeof *z);
+            if (!ppm_curve_step_off(&curve, tracer->start, tracer->heading,
                                     sign * 0.02 / pow(30, tries)))
                 continue;
-            if (fabs(survey->start[axis] - z[axis]) <= 1e-13 * fmax(span, fabs(z[axis])))
+            if (fabs(tracer->start[axis] - z[axis]) <= 1e-13 * fmax(span, fabs(z[axis])))
                 break;
             crossed = true;
-            if (trace_start(survey))
+            if (trace_start(tracer))
                 break;
         }
     return crossed;
@@ -257,67 +257,67 @@ static bool switch_at(PpmSurvey *survey, const PpmBranch *branch, size_t index) 
 
 // Where a range ends at 0, an eigenvalue often vanishes just because a rate does. That is not
 // counted as a branch point.
-static void explore(PpmSurvey *survey) {
-    while (survey->explored < survey->diagram.branch_count) {
-        const PpmBranch branch = survey->diagram.branches[survey->explored++];
+static void explore(PpmTracer *tracer) {
+    while (tracer->explored < tracer->diagram.branch_count) {
+        const PpmBranch branch = tracer->diagram.branches[tracer->explored++];
         for (size_t i = 0; i < branch.sample_count; i++)
-            if (branch.samples[i].type == PPM_BRANCH_POINT && !switch_at(survey, &branch, i) &&
-                is_at_end(survey, branch.samples[i].place) &&
-                branch.samples[i].place[ppm_survey_axis(survey)] == 0)
+            if (branch.samples[i].type == PPM_BRANCH_POINT && !switch_at(tracer, &branch, i) &&
+                is_at_end(tracer, branch.samples[i].place) &&
+                branch.samples[i].place[ppm_tracer_axis(tracer)] == 0)
                 branch.samples[i].type = PPM_REGULAR;
     }
 }
 
 // A fold on the end of the range, whose branch lies wholly outside.
-static bool keep_lone_fold(PpmSurvey *survey, const double *z) {
-    survey->branch = (PpmBranch){.kind = PPM_EQUILIBRIA};
-    PpmSample *sample = ppm_survey_sample(survey, z, 0);
+static bool keep_lone_fold(PpmTracer *tracer, const double *z) {
+    tracer->branch = (PpmBranch){.kind = PPM_EQUILIBRIA};
+    PpmSample *sample = ppm_tracer_sample(tracer, z, 0);
     if (!sample)
         return false;
     sample->type = PPM_FOLD;
     sample->stability = PPM_MARGINAL;
-    return ppm_survey_keep(survey);
+    return ppm_tracer_keep(tracer);
 }
 
 // A seed on the end of the range may be a special point, so the branch is started beside it.
-static bool trace_from_end(PpmSurvey *survey, const double *z) {
-    const PpmCurve curve = ppm_equilibrium_curve(survey);
+static bool trace_from_end(PpmTracer *tracer, const double *z) {
+    const PpmCurve curve = ppm_equilibrium_curve(tracer);
     const PpmRange *range = &curve.ranges[0];
     bool known = false;
     int outside = 0;
     for (int tries = 0; tries < 4 && !(known && tries == 2); tries++) {
-        memcpy(survey->start, z, curve.size * sizeof *z);
-        ppm_field_pin(&survey->field, z, NULL);
-        if (!ppm_curve_step_off(&curve, survey->start, NULL,
+        memcpy(tracer->start, z, curve.size * sizeof *z);
+        ppm_field_pin(&tracer->field, z, NULL);
+        if (!ppm_curve_step_off(&curve, tracer->start, NULL,
                                 (tries % 2 ? 1 : -1) * (tries < 2 ? 1e-3 : 1e-6)))
             continue;
-        const double value = survey->start[range->index];
+        const double value = tracer->start[range->index];
         if (value > range->low && value < range->high)
-            known |= trace_start(survey);
+            known |= trace_start(tracer);
         else if (tries < 2 && fabs(value - z[range->index]) > 1e-14 * (range->high - range->low))
             outside++;
     }
-    return known || (outside == 2 && keep_lone_fold(survey, z));
+    return known || (outside == 2 && keep_lone_fold(tracer, z));
 }
 
-bool ppm_survey_equilibria(PpmSurvey *survey, const double *z) {
-    memcpy(survey->start, z, survey->field.width * sizeof *z);
-    const bool known = is_at_end(survey, z) ? trace_from_end(survey, z) : trace_start(survey);
-    explore(survey);
+bool ppm_trace_equilibria(PpmTracer *tracer, const double *z) {
+    memcpy(tracer->start, z, tracer->field.width * sizeof *z);
+    const bool known = is_at_end(tracer, z) ? trace_from_end(tracer, z) : trace_start(tracer);
+    explore(tracer);
     return known;
 }
 
-// Whether survey->start is a sound equilibrium: neither one of a family nor sinking into a face.
-static bool is_sound(PpmSurvey *survey) {
-    PpmField *field = &survey->field;
+// Whether tracer->start is a sound equilibrium: neither one of a family nor sinking into a face.
+static bool is_sound(PpmTracer *tracer) {
+    PpmField *field = &tracer->field;
     for (size_t i = 0; i < field->n; i++)
         if (!field->pinned[i] && field->system->positive[i] &&
-            survey->start[i] < 1e-6 * field->floors[i])
+            tracer->start[i] < 1e-6 * field->floors[i])
             return false;
     PpmSpectrum spectrum;
-    ppm_field_spectrum(field, survey->start, 0, &spectrum);
+    ppm_field_spectrum(field, tracer->start, 0, &spectrum);
     bool sound =
-        spectrum.stability != PPM_UNDEFINED && ppm_field_excess(field, survey->start) < 1e4;
+        spectrum.stability != PPM_UNDEFINED && ppm_field_excess(field, tracer->start) < 1e4;
     for (size_t i = 0; i < spectrum.count; i++) {
         const PpmEigenvalue value = spectrum.values[i];
         sound &= hypot(value.re - field->system->discrete, value.im) > 100 * value.error;
@@ -326,70 +326,70 @@ static bool is_sound(PpmSurvey *survey) {
     return sound;
 }
 
-static void try_start(PpmSurvey *survey, double stretch) {
-    const PpmCurve curve = ppm_equilibrium_curve(survey);
-    if (!ppm_survey_is_late(survey) && ppm_curve_approach(&curve, survey->start, stretch) &&
-        !is_at_end(survey, survey->start) &&
-        !ppm_survey_knows(survey, &curve, PPM_REGULAR, survey->start) && is_sound(survey) &&
-        trace_start(survey))
-        explore(survey);
+static void try_start(PpmTracer *tracer, double stretch) {
+    const PpmCurve curve = ppm_equilibrium_curve(tracer);
+    if (!ppm_budget_spent(tracer->field.budget) &&
+        ppm_curve_approach(&curve, tracer->start, stretch) && !is_at_end(tracer, tracer->start) &&
+        !ppm_tracer_knows(tracer, &curve, PPM_REGULAR, tracer->start) && is_sound(tracer) &&
+        trace_start(tracer))
+        explore(tracer);
 }
 
 // Point number `which` of a sequence that fills the box evenly (Kronecker's, by irrational steps).
-static void try_scattered(PpmSurvey *survey, const double *z, size_t which, const bool *face) {
-    PpmField *field = &survey->field;
+static void try_scattered(PpmTracer *tracer, const double *z, size_t which, const bool *face) {
+    PpmField *field = &tracer->field;
     for (size_t i = 0; i < field->width; i++) {
         const double turns = (double)(which + 1) * sqrt(M_PI * (double)i + 2),
                      u = turns - floor(turns);
         if (i >= field->n) {
             const PpmRange *range = &field->ranges[i - field->n];
-            survey->start[i] = range->low + u * (range->high - range->low);
+            tracer->start[i] = range->low + u * (range->high - range->low);
             continue;
         }
         const double least = field->floors[i], most = 8 * field->ceilings[i];
         const bool negative = !field->system->positive[i] && fmod(7 * u, 1) < 0.5;
         const double size = which == 0 && z[i] != 0 ? z[i] : least * pow(most / least, u);
         field->pinned[i] = face && face[i];
-        survey->start[i] = field->pinned[i] ? 0 : negative && which > 0 ? -size : size;
+        tracer->start[i] = field->pinned[i] ? 0 : negative && which > 0 ? -size : size;
     }
-    try_start(survey, pow(3, (double)((which + 4) % 9) - 4));
+    try_start(tracer, pow(3, (double)((which + 4) % 9) - 4));
 }
 
 // A branch that ends on a face meets an equilibrium of that face.
-static void try_face_at_end(PpmSurvey *survey, size_t b, size_t side) {
-    const PpmBranch *branch = &survey->diagram.branches[b];
+static void try_face_at_end(PpmTracer *tracer, size_t b, size_t side) {
+    const PpmBranch *branch = &tracer->diagram.branches[b];
     if (branch->ends[side] != PPM_END_DOMAIN)
         return;
-    const PpmCurve curve = ppm_equilibrium_curve(survey);
+    const PpmCurve curve = ppm_equilibrium_curve(tracer);
     const double *end = branch->samples[side ? branch->sample_count - 1 : 0].place;
-    memcpy(survey->start, end, curve.size * sizeof *end);
-    ppm_field_tidy(&survey->field, survey->start, 1e-7);
-    ppm_field_pin(&survey->field, survey->start, NULL);
-    if (memcmp(branch->pinned, survey->field.pinned, survey->field.n * sizeof(bool)) != 0 &&
-        ppm_curve_step_off(&curve, survey->start, NULL, 0.01))
-        try_start(survey, 1);
+    memcpy(tracer->start, end, curve.size * sizeof *end);
+    ppm_field_tidy(&tracer->field, tracer->start, 1e-7);
+    ppm_field_pin(&tracer->field, tracer->start, NULL);
+    if (memcmp(branch->pinned, tracer->field.pinned, tracer->field.n * sizeof(bool)) != 0 &&
+        ppm_curve_step_off(&curve, tracer->start, NULL, 0.01))
+        try_start(tracer, 1);
 }
 
-static void try_origin(PpmSurvey *survey, const double *z) {
-    const size_t n = survey->field.n;
-    memset(survey->start, 0, n * sizeof *z);
-    memcpy(survey->start + n, z + n, 2 * sizeof *z);
-    ppm_field_pin(&survey->field, survey->start, NULL);
-    if (!memchr(survey->field.pinned, false, n) && trace_start(survey))
-        explore(survey);
+static void try_origin(PpmTracer *tracer, const double *z) {
+    const size_t n = tracer->field.n;
+    memset(tracer->start, 0, n * sizeof *z);
+    memcpy(tracer->start + n, z + n, 2 * sizeof *z);
+    ppm_field_pin(&tracer->field, tracer->start, NULL);
+    if (!memchr(tracer->field.pinned, false, n) && trace_start(tracer))
+        explore(tracer);
 }
 
-void ppm_survey_scatter(PpmSurvey *survey, const double *z) {
-    const size_t n = survey->field.n;
-    try_origin(survey, z);
+void ppm_trace_scattered(PpmTracer *tracer, const double *z) {
+    const size_t n = tracer->field.n;
+    try_origin(tracer, z);
     for (size_t which = 0; which < SCATTERED; which++)
-        try_scattered(survey, z, which, NULL);
-    for (size_t b = 0; b < survey->diagram.branch_count; b++) {
-        const bool *face = survey->diagram.branches[b].pinned;
+        try_scattered(tracer, z, which, NULL);
+    for (size_t b = 0; b < tracer->diagram.branch_count; b++) {
+        const bool *face = tracer->diagram.branches[b].pinned;
         const bool proper = memchr(face, true, n) && memchr(face, false, n);
         for (size_t k = 0; proper && k < SCATTERED_ON_FACES; k++)
-            try_scattered(survey, z, b * SCATTERED_ON_FACES + k, face);
-        try_face_at_end(survey, b, 0);
-        try_face_at_end(survey, b, 1);
+            try_scattered(tracer, z, b * SCATTERED_ON_FACES + k, face);
+        try_face_at_end(tracer, b, 0);
+        try_face_at_end(tracer, b, 1);
     }
 }
