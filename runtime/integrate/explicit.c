@@ -56,8 +56,10 @@ static bool step_fused(PpmRun *run) {
     if (!fused || rk->method == PPM_RK4 || !ppm_flow_is_plain(run))
         return false;
     fused(&rk->step);
+    if (!ppm_all_finite(last_terms(run, rk->step.terms), run->n))
+        return false; // uncounted, so that the count is the same on every engine
     run->stats.evaluations += (uint64_t)rk->tableau->dense_stages - 1;
-    return ppm_all_finite(last_terms(run, rk->step.terms), run->n);
+    return true;
 }
 
 // The stages may read run->segment, so the new polynomial is built apart and then swapped in.

@@ -15,9 +15,6 @@ enum {
 static const double FORCED_STEPS = 500;
 static const double HOPELESS_STEPS = 1e11;
 
-// What the system compiler costs, and what an evaluation saves with it, in nanoseconds.
-static const double COMPILE_COST = 5e8, COMPILE_COST_EACH = 5e5, SAVING = 15, SAVING_EACH = 0.7;
-
 void ppm_pace_start(PpmRun *run) {
     const PpmPace before = run->pace;
     run->pace = (PpmPace){.patience = FIRST_PATIENCE,
@@ -111,11 +108,6 @@ PpmStatus ppm_pace_step(PpmRun *run, double stop) {
     else
         pace->evidence -= pace->evidence > 0;
     return status;
-}
-
-bool ppm_compiling_pays(const PpmModel *model, double evaluations) {
-    return evaluations * (SAVING + SAVING_EACH * model->cost) >
-           COMPILE_COST + COMPILE_COST_EACH * model->cost;
 }
 
 // A forecast from the very start of a run is not trusted.

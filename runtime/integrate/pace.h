@@ -24,8 +24,6 @@ void ppm_pace_start(PpmRun *run);
 // After a restart.
 void ppm_pace_reset(PpmRun *run);
 double ppm_pace_longest_step(const PpmRun *run);
-// Whether the system compiler would repay its time over so many evaluations of the model.
-bool ppm_compiling_pays(const PpmModel *model, double evaluations);
 // Takes one step of a flow, with the stepper that suits.
 PpmStatus ppm_pace_step(PpmRun *run, double stop);
 // Counts a step, of a flow or a map.

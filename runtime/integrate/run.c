@@ -74,6 +74,8 @@ PpmStatus ppm_run_start(PpmRun *run, PpmError *error) {
     if (ppm_values_prepare(run))
         return error->status;
     run->stats = (PpmStats){0};
+    run->rows = 0;
+    run->charged = 0;
     run->t = run->pause = run->sampled = run->segment.t = run->segment.h = 0;
     ppm_copy(run->z, run->values.initial, run->n);
     ppm_pace_start(run);
@@ -115,7 +117,24 @@ static PpmStatus step_flow(PpmRun *run) {
     return PPM_OK;
 }
 
+void ppm_run_limit(PpmRun *run, PpmBudget budget) {
+    run->budget = budget;
+}
+
+static PpmStatus charge(PpmRun *run) {
+    const double cost = ppm_run_cost(run->model, &run->stats, run->rows);
+    ppm_charge(run->budget.context, cost - run->charged);
+    run->charged = cost;
+    if (!ppm_budget_spent(run->budget))
+        return PPM_OK;
+    return ppm_fail(run->error, PPM_FAILED, "the run %s at t = %.7g of %.7g",
+                    run->budget.context->cancelled ? "was cancelled" : "used up its budget", run->t,
+                    run->values.until);
+}
+
 PpmStatus ppm_run_advance(PpmRun *run) {
+    if (run->budget.context && charge(run))
+        return run->error->status;
     if (run->restart_due && ppm_restart(run))
         return run->error->status;
     if (run->model->is_map ? ppm_map_step(run) : step_flow(run))

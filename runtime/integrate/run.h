@@ -7,6 +7,7 @@
 #ifndef RUNTIME_INTEGRATE_RUN_H
 #define RUNTIME_INTEGRATE_RUN_H
 
+#include "runtime/core/context.h"
 #include "runtime/core/doubles.h"
 #include "runtime/core/workspace.h"
 #include "runtime/include/ppm.h"
@@ -19,6 +20,7 @@
 #include "runtime/integrate/flow.h"
 #include "runtime/integrate/limit.h"
 #include "runtime/integrate/pace.h"
+#include "runtime/integrate/run_cost.h"
 #include "runtime/integrate/segment.h"
 #include "runtime/integrate/stiff.h"
 #include "runtime/integrate/switches.h"
@@ -52,6 +54,10 @@ struct PpmRun {
     double pause;           // a time at which to restart, if it is still ahead
     double sampled;         // the time last asked for
 
+    PpmBudget budget;
+    uint64_t rows;
+    double charged; // since the start, in nanoseconds
+
     PpmValues values;
     PpmScale scale;
     PpmUnderflow underflow;
@@ -68,6 +74,8 @@ struct PpmRun {
     PpmPace pace;
 };
 
+// Charges all later work to the budget. Once that is spent, the next step fails.
+void ppm_run_limit(PpmRun *run, PpmBudget budget);
 // Takes one step, after any restart that is due. The run must not be at its end.
 PpmStatus ppm_run_advance(PpmRun *run);
 // Advances as far as t, and fills `z` there; at an event, that is the state after it.

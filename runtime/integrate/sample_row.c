@@ -101,6 +101,7 @@ PpmStatus ppm_run_sample(PpmRun *run, double t, double *row, PpmError *error) {
                         run->sampled, run->values.until, t);
     run->error = error;
     run->sampled = t;
+    run->rows++;
     run->running = sample(run, run->model->is_map ? floor(t) : t, row) == PPM_OK;
     return run->running ? PPM_OK : error->status;
 }

@@ -1,5 +1,6 @@
 // Prints a run as CSV, and feeds its figure on the way.
 #include "runtime/core/error.h"
+#include "runtime/integrate/run.h"
 #include "runtime/output/csv.h"
 #include "runtime/simulator/simulator.h"
 
@@ -122,6 +123,7 @@ PpmStatus ppm_run_perform(const PpmHost *host, const PpmArguments *arguments, FI
     PpmRun *run = ppm_run_new(host->model, &choice.options, error);
     if (!run)
         return error->status;
+    ppm_run_limit(run, host->budget);
     Grid grid = {0};
     PpmCsv csv = {.out = out, .digits = choice.digits};
     const bool failed =

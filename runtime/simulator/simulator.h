@@ -2,6 +2,7 @@
 #ifndef RUNTIME_SIMULATOR_SIMULATOR_H
 #define RUNTIME_SIMULATOR_SIMULATOR_H
 
+#include "runtime/core/context.h"
 #include "runtime/include/ppm.h"
 #include "runtime/simulator/arguments.h"
 #include "runtime/simulator/plot.h"
@@ -23,6 +24,7 @@ typedef struct {
     const PpmLanes *(*lanes)(void *context, PpmLaneNeed need); // which may give NULL
     void *context;
     const PpmTransport *transport; // NULL for a single process
+    PpmBudget budget;              // for the runs, which fail once it is spent; unlimited if left 0
 } PpmHost;
 
 // Those that choose how to integrate: --until, --rtol, --atol, --method and --engine, and --digits.

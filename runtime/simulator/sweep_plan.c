@@ -145,7 +145,8 @@ static double forecast(PpmSweepPlan *plan, size_t points) {
 }
 
 static bool lanes_suit(const PpmSweep *sweep) {
-    return sweep->options.method == PPM_AUTO || sweep->options.method == PPM_RK8;
+    return !sweep->budget.context &&
+           (sweep->options.method == PPM_AUTO || sweep->options.method == PPM_RK8);
 }
 
 static void choose_engine(const PpmHost *host, PpmSweepPlan *plan, PpmEngine engine,
@@ -181,6 +182,7 @@ PpmStatus ppm_sweep_plan(const PpmHost *host, const PpmArguments *arguments, Ppm
     PpmSolverChoice choice;
     PpmSweep *sweep = &plan->sweep;
     *plan = (PpmSweepPlan){.sweep = {.model = host->model,
+                                     .budget = host->budget,
                                      .transient = -1,
                                      .exponents = 1,
                                      .stride = 1,

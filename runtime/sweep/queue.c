@@ -9,7 +9,8 @@ enum {
     LEAST_WINDOW = 64,  // for each thread: twice the most lanes that it has
     MOST_WINDOW = 2048, // for each thread
     WINDOW_NUMBERS = 1 << 18,
-    PATIENCE_NS = 100000000, // before what is ready is delivered anyway
+    NANOSECONDS = 1000000000,       // in a second
+    PATIENCE_NS = NANOSECONDS / 10, // before what is ready is delivered anyway
 };
 
 static size_t window_for(const PpmSweep *sweep) {
@@ -84,8 +85,8 @@ static size_t await_outcomes(PpmQueue *queue, size_t delivered) {
     struct timespec deadline;
     clock_gettime(CLOCK_REALTIME, &deadline);
     deadline.tv_nsec += PATIENCE_NS;
-    deadline.tv_sec += deadline.tv_nsec / 1000000000;
-    deadline.tv_nsec %= 1000000000;
+    deadline.tv_sec += deadline.tv_nsec / NANOSECONDS;
+    deadline.tv_nsec %= NANOSECONDS;
     pthread_mutex_lock(&queue->lock);
     queue->delivered = delivered;
     pthread_cond_broadcast(&queue->has_room);
@@ -96,13 +97,24 @@ static size_t await_outcomes(PpmQueue *queue, size_t delivered) {
     return done;
 }
 
-void ppm_queue_deliver(PpmQueue *queue, const PpmConsumer *consumer) {
-    bool going = true;
-    for (size_t next = 0; going && next < queue->total;) {
+// Charging no more than is left makes the count the same wherever a thread was stopped.
+static bool pay(PpmBudget budget, double work) {
+    const double left = NANOSECONDS * ppm_budget_left(budget);
+    ppm_charge(budget.context, work < left ? work : left + 1); // rounding must leave none
+    return work < left;
+}
+
+bool ppm_queue_deliver(PpmQueue *queue, const PpmConsumer *consumer) {
+    const PpmBudget budget = queue->sweep->budget;
+    bool going = true, paid = true;
+    for (size_t next = 0; going && paid && next < queue->total;) {
+        paid = !ppm_budget_spent(budget);
         for (const size_t done = await_outcomes(queue, next); going && next < done; next++) {
             const PpmTicket *ticket = &queue->tickets[next % queue->window];
-            going = consumer->take(consumer->context, ticket->point, &ticket->outcome);
+            paid = pay(budget, ticket->work);
+            going = paid && consumer->take(consumer->context, ticket->point, &ticket->outcome);
         }
         going = consumer->pause(consumer->context) && going;
     }
+    return paid;
 }

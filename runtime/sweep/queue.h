@@ -11,6 +11,7 @@
 typedef struct {
     size_t point; // of the grid
     PpmOutcome outcome;
+    double work; // in nanoseconds; infinite if its budget stopped the run
     bool done;
 } PpmTicket;
 
@@ -33,7 +34,8 @@ void ppm_queue_free(PpmQueue *queue);
 PpmTicket *ppm_queue_take(PpmQueue *queue, bool wait);
 void ppm_queue_return(PpmQueue *queue, PpmTicket *ticket);
 
-// Passes outcomes to the consumer until all are delivered or it stops.
-void ppm_queue_deliver(PpmQueue *queue, const PpmConsumer *consumer);
+// Passes outcomes to the consumer until all are delivered or it stops. Returns false if the budget
+// ran out first.
+bool ppm_queue_deliver(PpmQueue *queue, const PpmConsumer *consumer);
 
 #endif

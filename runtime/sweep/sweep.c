@@ -2,6 +2,7 @@
 
 #include "runtime/core/error.h"
 #include "runtime/core/files.h"
+#include "runtime/integrate/run.h"
 #include "runtime/sweep/worker.h"
 
 #include <stdlib.h>
@@ -29,6 +30,8 @@ size_t ppm_sweep_width(const PpmSweep *sweep) {
 
 static void *work(void *context) {
     PpmWorker *worker = context;
+    if (worker->sweep->budget.context)
+        ppm_run_limit(worker->run, ppm_budget(&worker->context, worker->allowance));
     if (worker->feeder) {
         ppm_feeder_run(worker->feeder);
         return NULL;
@@ -66,11 +69,18 @@ static PpmStatus run_workers(PpmQueue *queue, PpmWorker *workers, pthread_t *thr
     const size_t started = start_threads(workers, threads, count);
     if (count && !started)
         return ppm_fail(error, PPM_FAILED, "cannot start a thread");
-    ppm_queue_deliver(queue, consumer);
+    const bool paid = ppm_queue_deliver(queue, consumer);
+    PpmContext *context = queue->sweep->budget.context;
     ppm_queue_close(queue);
-    for (size_t i = 0; i < started; i++)
+    for (size_t i = 0; i < started; i++) {
+        workers[i].context.cancelled = true;
         pthread_join(threads[i], NULL);
-    return PPM_OK;
+        if (!paid && workers[i].context.clock_cut_in)
+            ppm_clock_stop(context);
+    }
+    return paid ? PPM_OK
+                : ppm_fail(error, PPM_FAILED, "the sweep %s before its last run",
+                           context->cancelled ? "was cancelled" : "used up its budget");
 }
 
 PpmStatus ppm_sweep(const PpmSweep *sweep, const PpmConsumer *consumer, PpmError *error) {

@@ -2,6 +2,7 @@
 #ifndef RUNTIME_SWEEP_SWEEP_H
 #define RUNTIME_SWEEP_SWEEP_H
 
+#include "runtime/core/context.h"
 #include "runtime/include/ppm.h"
 #include "runtime/sweep/lanes.h"
 
@@ -34,6 +35,9 @@ typedef struct {
     // The points to run are first, first + stride and so on, below `end`.
     size_t first, end, stride;
     size_t threads;
+    // The runs are charged in grid order, so the threads do not change where it runs out. The
+    // lanes count no work, and are for unlimited sweeps.
+    PpmBudget budget;
 } PpmSweep;
 
 // The value on axis `which` at a point of the grid; the last axis varies fastest.

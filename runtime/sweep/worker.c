@@ -14,7 +14,8 @@ static void keep_warning(void *context, const char *message) {
 PpmStatus ppm_worker_open(PpmWorker *worker, const PpmSweep *sweep, PpmQueue *queue,
                           PpmError *error) {
     const PpmModel *model = sweep->model;
-    *worker = (PpmWorker){.sweep = sweep, .queue = queue};
+    *worker =
+        (PpmWorker){.sweep = sweep, .queue = queue, .allowance = ppm_budget_left(sweep->budget)};
     if (sweep->measure == PPM_LYAPUNOV)
         model = ppm_tangent_model(model, sweep->exponents, &worker->memory);
     if (!model)
@@ -165,10 +166,12 @@ static PpmStatus measure_exponents(PpmWorker *worker) {
 
 void ppm_worker_run(PpmWorker *worker, PpmTicket *ticket) {
     const PpmMeasure measure = worker->sweep->measure;
+    ticket->work = 0;
     if (!ppm_worker_start(worker, ticket))
         return;
     if (measure == PPM_FINAL      ? measure_final(worker)
         : measure == PPM_LYAPUNOV ? measure_exponents(worker)
                                   : measure_by_gauge(worker))
         ppm_outcome_fail(worker->outcome, worker->error.message);
+    ticket->work = ppm_budget_spent(worker->run->budget) ? INFINITY : worker->run->charged;
 }

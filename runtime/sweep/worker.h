@@ -10,6 +10,8 @@ typedef struct {
     PpmQueue *queue;
     PpmWorkspace memory;
     PpmRun *run;
+    PpmContext context; // its own, which only stops a run that the sweep could not pay for
+    double allowance;   // in seconds of work
     PpmError error;
     PpmOutcome *outcome; // of the point being run
     PpmGauge gauge;

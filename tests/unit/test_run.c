@@ -149,6 +149,21 @@ static void sweeps_deliver_in_order(void **state) {
     }
 }
 
+static void a_budget_stops_a_run(void **state) {
+    PpmRun *run = started(*state, "state x = 1 in real, y = 0 in real\nx' = y\ny' = -x", 1e9);
+    PpmContext context = {0};
+    PpmError error = {0};
+    double row[2];
+    ppm_run_limit(run, ppm_budget(&context, 0.001));
+    assert_int_equal(ppm_run_sample(run, 1e9, row, &error), PPM_FAILED);
+    assert_non_null(strstr(error.message, "used up its budget"));
+    context.cancelled = true;
+    ppm_run_limit(run, ppm_budget(&context, 1000));
+    assert_int_equal(ppm_run_start(run, &error), PPM_OK);
+    assert_int_equal(ppm_run_sample(run, 1, row, &error), PPM_FAILED);
+    assert_non_null(strstr(error.message, "cancelled"));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_path_reaches_its_closed_form),
@@ -156,6 +171,7 @@ int main(void) {
         cmocka_unit_test(misuse_is_refused),
         cmocka_unit_test(history_is_bounded_by_the_delay),
         cmocka_unit_test(sweeps_deliver_in_order),
+        cmocka_unit_test(a_budget_stops_a_run),
     };
     return cmocka_run_group_tests(tests, open_arena, close_arena);
 }
