@@ -107,6 +107,7 @@ typedef struct ExprPool ExprPool;
 ExprPool *expr_pool_new(Arena *arena);
 // From now on, work on the pool's expressions is counted in that context, which may be NULL.
 void expr_pool_bill(ExprPool *pool, PpmContext *context);
+// A NULL pool has none, so its work is not counted.
 PpmContext *expr_pool_context(const ExprPool *pool);
 Arena *expr_pool_arena(const ExprPool *pool);
 // Whether a limit on size or depth was ever met; results since then may be EXPR_UNDEFINED.

@@ -1,6 +1,7 @@
 // The pool: it stores each distinct node once, and keeps to the limits in expr.h.
 #include "compiler/algebra/pool.h"
 
+#include "compiler/algebra/costs.h"
 #include "compiler/algebra/number.h"
 
 #include <string.h>
@@ -142,6 +143,7 @@ static const Expr *new_node(ExprPool *pool, const Expr *head, const Expr *const 
 
 const Expr *pool_node(ExprPool *pool, ExprKind kind, size_t index, const Expr *const *args,
                       size_t count) {
+    ppm_charge(pool->context, COST_NODE + COST_ARGUMENT * (double)count);
     uint32_t hash = mix(kind, index);
     for (size_t i = 0; i < count; i++)
         hash = mix(hash, args[i]->hash);
@@ -179,6 +181,8 @@ static const Expr *new_number(ExprPool *pool, mpq_srcptr value, uint32_t hash) {
 }
 
 const Expr *expr_number(ExprPool *pool, mpq_srcptr value) {
+    const size_t words = mpz_size(mpq_numref(value)) + mpz_size(mpq_denref(value));
+    ppm_charge(pool->context, COST_NODE * (double)words);
     const uint32_t hash = mix_integer(mix_integer(0, mpq_numref(value)), mpq_denref(value));
     const size_t mask = pool->slot_count - 1;
     for (size_t slot = hash & mask; pool->slots[slot]; slot = (slot + 1) & mask) {
@@ -230,7 +234,7 @@ void expr_pool_bill(ExprPool *pool, PpmContext *context) {
 }
 
 PpmContext *expr_pool_context(const ExprPool *pool) {
-    return pool->context;
+    return pool ? pool->context : NULL;
 }
 
 Arena *expr_pool_arena(const ExprPool *pool) {

@@ -1,6 +1,7 @@
 // The table keyed by node, and the passes that use it to visit each node once.
 #include "compiler/algebra/walk.h"
 
+#include "compiler/algebra/costs.h"
 #include "compiler/algebra/pool.h"
 
 enum { FIRST_ROOM = 16 };
@@ -77,6 +78,7 @@ bool expr_contains(const Expr *e, const Expr *part) {
 
 const Expr *expr_rewrite(ExprPool *pool, const Expr *e, ExprRule rule, void *context,
                          ExprMap *memo) {
+    ppm_charge(expr_pool_context(pool), COST_VISIT);
     const Expr *result = expr_map_get(memo, e);
     if (result)
         return result;

@@ -35,13 +35,13 @@ static Compiled compile(Arena *arena, const char *formula) {
     Compiled compiled = {model->states[0].rate, {ARENA_NEW(arena, const Expr *, 2), 2}, NULL};
     compiled.variables.items[0] = model_find(model, "x");
     compiled.variables.items[1] = model_find(model, "y");
-    compiled.tape = tape_new(arena, (ExprList){&compiled.e, 1}, compiled.variables);
+    compiled.tape = tape_new(arena, NULL, (ExprList){&compiled.e, 1}, compiled.variables);
     return compiled;
 }
 
 // NaN where there is no value; otherwise the nearest double.
 static double true_value(const Compiled *compiled, const double *at, Interval *bounds) {
-    BallPoint point = ball_point(arena_new(), 256);
+    BallPoint point = ball_point(arena_new(), NULL, 256);
     arb_ptr values = balls_new(point.arena, 2);
     for (size_t i = 0; i < 2; i++) {
         arb_set_d(values + i, at[i]);

@@ -45,7 +45,7 @@ static bool pose_zeros(const Trial *trial, const Region *region, const Expr *fal
 }
 
 static bool is_centre(const Region *region, const Root *root) {
-    BallPoint balls = ball_point(region->arena, FIRST_PRECISION);
+    BallPoint balls = ball_point(region->arena, region->pool, FIRST_PRECISION);
     for (size_t i = 0; i < region->count; i++)
         if (region->axes[i].centre &&
             !arb_overlaps(root->values + i, ball_evaluate(&balls, region->axes[i].centre)))

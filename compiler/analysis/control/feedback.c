@@ -27,7 +27,7 @@ typedef struct {
 } Design;
 
 static PpmStatus check_smooth(const Plant *plant, const double *sum, PpmError *error) {
-    BallPoint point = ball_point(plant->arena, FIRST_PRECISION);
+    BallPoint point = ball_point(plant->arena, plant->model->pool, FIRST_PRECISION);
     ExprPool *pool = plant->model->pool;
     for (size_t i = 0; i < plant->n; i++)
         ball_give(&point, plant->domain.axes[i].variable,

@@ -69,7 +69,7 @@ static const char *describe(Arena *arena, const Model *model, ExprList relations
 
 // Whether no relation is seen to fail at the root. A strict inequality may hold in the limit.
 static bool holds_at(const Solver *solver, const EquilibriumFamily *family, const Root *root) {
-    BallPoint point = ball_point(arena_new(), FIRST_PRECISION);
+    BallPoint point = ball_point(arena_new(), solver->pool, FIRST_PRECISION);
     for (size_t i = 0; i < solver->state_count; i++)
         ball_give(&point, expr_leaf(solver->pool, EXPR_STATE, i), root->values + i);
     bool holds = true;

@@ -18,7 +18,7 @@ void site_open(Site *site, Arena *arena, const Dynamics *dynamics, const Root *r
     *site = (Site){.dynamics = dynamics,
                    .root = root,
                    .arena = arena,
-                   .point = ball_point(arena, FIRST_PRECISION),
+                   .point = ball_point(arena, dynamics->pool, FIRST_PRECISION),
                    .approach = {dynamics->pool, budget, &site->point, sign_at_site, site}};
     const ExprList states = dynamics->problem.unknowns;
     for (size_t i = 0; i < states.count; i++)

@@ -53,7 +53,7 @@ static void give_parameters(const Work *work, BallPoint *point) {
 }
 
 static void find_parameter_values(Work *work) {
-    BallPoint point = ball_point(work->scratch, 4L * FIRST_PRECISION);
+    BallPoint point = ball_point(work->scratch, work->model->pool, 4L * FIRST_PRECISION);
     work->values = balls_new(work->scratch, work->free.count);
     for (size_t i = 0; i < work->free.count; i++)
         arb_set(work->values + i,

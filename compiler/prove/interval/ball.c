@@ -1,6 +1,8 @@
 // Evaluates expressions and polynomials in ball arithmetic.
 #include "compiler/prove/interval/ball.h"
 
+#include "compiler/algebra/costs.h"
+
 #include <float.h>
 
 typedef struct {
@@ -23,8 +25,8 @@ arb_ptr balls_new(Arena *arena, size_t count) {
     return balls->items;
 }
 
-BallPoint ball_point(Arena *arena, slong precision) {
-    return (BallPoint){arena, precision, {.arena = arena}};
+BallPoint ball_point(Arena *arena, ExprPool *pool, slong precision) {
+    return (BallPoint){arena, expr_pool_context(pool), precision, {.arena = arena}};
 }
 
 void ball_give(BallPoint *point, const Expr *variable, arb_srcptr value) {
@@ -77,6 +79,7 @@ const Expr *ball_simplest(ExprPool *pool, const arb_t x) {
     arf_get_fmpq(lo, end);
     arb_get_abs_ubound_arf(end, x, precision);
     arf_get_fmpq(hi, end);
+    ppm_charge(expr_pool_context(pool), COST_BALL_CALL * cost_of_ball(precision));
     fmpq_simplest_between(lo, lo, hi);
     fmpq_mul_si(lo, lo, ball_sign(x));
     fmpq_get_mpq(simplest, lo);
@@ -221,6 +224,10 @@ arb_srcptr ball_evaluate(BallPoint *point, const Expr *e) {
     arb_srcptr known = expr_map_get(&point->values, e);
     if (known)
         return known;
+    const bool is_call =
+        e->kind == EXPR_CALL || (e->kind == EXPR_POWER && !expr_is_integer(e->args[1]));
+    ppm_charge(point->context,
+               cost_of_ball(point->precision) * (is_call ? COST_BALL_CALL : 1 + e->count));
     arb_ptr result = balls_new(point->arena, 1);
     if (e->kind == EXPR_NUMBER)
         set_number(result, e, point->precision);
@@ -249,6 +256,7 @@ void ball_of_poly(arb_t result, const Poly *p, arb_srcptr values, slong precisio
         for (size_t v = 0; v < ring->count; v++) {
             if (exponents[v] == 0)
                 continue;
+            ppm_charge(ring->budget.context, 2 * cost_of_ball(precision));
             arb_pow_ui(factor, values + v, (ulong)exponents[v], precision);
             arb_mul(term, term, factor, precision);
         }

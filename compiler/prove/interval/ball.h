@@ -8,11 +8,12 @@
 // Values of nodes: those that were given, and those worked out from them.
 typedef struct {
     Arena *arena;
-    slong precision; // bits
+    PpmContext *context; // the pool's
+    slong precision;     // bits
     ExprMap values;
 } BallPoint;
 
-BallPoint ball_point(Arena *arena, slong precision);
+BallPoint ball_point(Arena *arena, ExprPool *pool, slong precision);
 // The ball must last as long as the point. Give all values before evaluating anything.
 void ball_give(BallPoint *point, const Expr *variable, arb_srcptr value);
 // Not finite if `e` has no value there, or if a jump in it may lie within the balls.

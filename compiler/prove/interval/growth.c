@@ -4,6 +4,8 @@
 // the others to it are bisected.
 #include "compiler/prove/interval/growth.h"
 
+#include "compiler/algebra/costs.h"
+
 #include <stdlib.h>
 
 typedef struct Growth Growth;
@@ -35,6 +37,7 @@ static Interval gauge_power(const Gauge *gauge, int64_t order) {
     const Interval range = {gauge->least, INFINITY};
     if (order % UNIT == 0)
         return interval_power(range, order / UNIT);
+    ppm_charge(gauge->tape->context, COST_INTERVAL_CALL);
     return interval_real_power(
         range, interval_solve(interval_point((double)order), interval_point(UNIT), INTERVAL_REAL));
 }
@@ -165,6 +168,7 @@ static bool excludes_ratios(const Gauge *gauge) {
     const Interval *ratios = gauge->ratios;
     Tape *tape = gauge->tape;
     tape->work += WORK_PER_STEP * tape->step_count;
+    ppm_charge(tape->context, tape->cost + COST_GROWTH * (double)tape->step_count);
     for (size_t i = 0; i < tape->variable_count; i++)
         store(gauge, i, gauge->box[i], (Growth){gauge->box[i], 0});
     for (size_t k = 0; k < gauge->extreme_count; k++)

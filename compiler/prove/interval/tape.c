@@ -2,6 +2,7 @@
 // (the HC4 contractor of Benhamou, Goualard, Granvilliers and Puget, 1999).
 #include "compiler/prove/interval/tape.h"
 
+#include "compiler/algebra/costs.h"
 #include "compiler/prove/interval/growth.h"
 
 #include <string.h>
@@ -16,6 +17,9 @@ typedef struct {
 
 static uint32_t emit(Compiler *compiler, Step step) {
     Tape *tape = compiler->tape;
+    const bool is_call = step.kind == STEP_REAL_POWER || step.node->kind == EXPR_CALL;
+    tape->cost += is_call ? COST_INTERVAL_CALL : COST_INTERVAL;
+    ppm_charge(tape->context, COST_TAPE_COMPILE);
     ARENA_PUSH(compiler->arena, tape->steps, tape->step_count, step);
     return (uint32_t)(tape->step_count - 1);
 }
@@ -66,9 +70,10 @@ static Interval leaf_bounds(const Expr *e) {
     }
 }
 
-Tape *tape_new(Arena *arena, ExprList expressions, ExprList variables) {
+Tape *tape_new(Arena *arena, ExprPool *pool, ExprList expressions, ExprList variables) {
     Tape *tape = ARENA_NEW(arena, Tape, 1);
     Compiler compiler = {arena, tape, {.arena = arena}};
+    tape->context = expr_pool_context(pool);
     tape->variable_count = variables.count;
     for (size_t i = 0; i < variables.count; i++)
         remember(&compiler, variables.items[i],
@@ -212,6 +217,7 @@ static bool is_continuous(const Tape *tape, size_t step) {
 bool tape_enclose(Tape *tape, const Interval *box) {
     bool continuous = true;
     tape->work += tape->step_count;
+    ppm_charge(tape->context, tape->cost);
     for (size_t i = 0; i < tape->variable_count; i++)
         tape->values[i] = box[i];
     for (size_t i = tape->variable_count; i < tape->step_count; i++) {
@@ -283,6 +289,7 @@ static bool narrow_operands(Tape *tape, size_t step) {
 
 bool tape_narrow(Tape *tape, const Interval *targets, Interval *box) {
     tape_enclose(tape, box);
+    ppm_charge(tape->context, tape->cost);
     memset(tape->narrowed, 0, tape->step_count * sizeof(bool));
     for (size_t i = 0; i < tape->result_count; i++)
         if (!restrict_step(tape, tape->results[i], targets[i]))
@@ -295,8 +302,9 @@ bool tape_narrow(Tape *tape, const Interval *targets, Interval *box) {
     return true;
 }
 
-Interval expr_enclose(Arena *arena, const Expr *e, ExprList variables, const Interval *box) {
-    Tape *tape = tape_new(arena, (ExprList){&e, 1}, variables);
+Interval expr_enclose(Arena *arena, ExprPool *pool, const Expr *e, ExprList variables,
+                      const Interval *box) {
+    Tape *tape = tape_new(arena, pool, (ExprList){&e, 1}, variables);
     tape_enclose(tape, box);
     return tape_result(tape, 0);
 }

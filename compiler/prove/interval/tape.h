@@ -31,11 +31,13 @@ typedef struct {
     size_t step_count, variable_count;
     uint32_t *results; // the step of each expression
     size_t result_count;
-    size_t work;      // steps run so far
-    Interval *values; // by step
-    bool *narrowed;   // by step; scratch for tape_narrow()
-                      // By variable, for growth.h: it is 1, unless the variable is a root of that
-                      // order (one that
+    PpmContext *context; // the pool's
+    double cost;         // of running every step once
+    size_t work;         // steps run so far
+    Interval *values;    // by step
+    bool *narrowed;      // by step; scratch for tape_narrow()
+
+    // By variable, for growth.h: it is 1, unless the variable is a root of that order (one that
     // divides 360) of a quantity that is comparable with the others.
     int *roots;
     // Scratch for growth.h, by step and by variable.
@@ -44,7 +46,7 @@ typedef struct {
     Interval *ratios;
 } Tape;
 
-Tape *tape_new(Arena *arena, ExprList expressions, ExprList variables);
+Tape *tape_new(Arena *arena, ExprPool *pool, ExprList expressions, ExprList variables);
 
 // Bounds each expression wherever it has a value in the box; tape_result() then gives the bounds.
 // Returns true if all are also shown to have a value, and to be continuous, throughout the box.
@@ -62,6 +64,7 @@ bool tape_narrow(Tape *tape, const Interval *targets, Interval *box);
 Interval tape_step(const Tape *tape, size_t step);
 
 // The bounds of one expression, for when a tape would not be used again.
-Interval expr_enclose(Arena *arena, const Expr *e, ExprList variables, const Interval *box);
+Interval expr_enclose(Arena *arena, ExprPool *pool, const Expr *e, ExprList variables,
+                      const Interval *box);
 
 #endif

@@ -18,7 +18,7 @@ bool newton_is_affordable(size_t count, PpmBudget budget) {
 
 Newton *newton_new(Arena *arena, ExprPool *pool, ExprList equations, ExprList unknowns) {
     Newton *newton = ARENA_NEW(arena, Newton, 1);
-    *newton = (Newton){.equations = equations, .unknowns = unknowns};
+    *newton = (Newton){.pool = pool, .equations = equations, .unknowns = unknowns};
     ExprMap memo = {.arena = arena};
     size_t count = 0;
     for (size_t row = 0; row < equations.count; row++) {
@@ -32,13 +32,13 @@ Newton *newton_new(Arena *arena, ExprPool *pool, ExprList equations, ExprList un
         }
     }
     const size_t n = unknowns.count, area = n * n;
-    newton->values = tape_new(arena, equations, unknowns);
+    newton->values = tape_new(arena, pool, equations, unknowns);
     // The equations come along, since their being continuous is part of every proof.
     ExprList both = {0};
     for (size_t i = 0; i < count + equations.count; i++)
         ARENA_PUSH(arena, both.items, both.count,
                    i < count ? newton->slopes.items[i] : equations.items[i - count]);
-    newton->jacobian = tape_new(arena, both, unknowns);
+    newton->jacobian = tape_new(arena, pool, both, unknowns);
     newton->centre = ARENA_NEW(arena, Interval, n);
     newton->residuals = ARENA_NEW(arena, Interval, equations.count);
     newton->row = ARENA_NEW(arena, Interval, n);
@@ -212,7 +212,7 @@ static bool refine(const Refiner *refiner, arb_ptr x, slong precision) {
     const Newton *newton = refiner->newton;
     const slong n = (slong)newton->unknowns.count;
     Arena *arena = arena_new();
-    BallPoint point = ball_point(arena, precision);
+    BallPoint point = ball_point(arena, newton->pool, precision);
     arb_ptr centre = balls_new(arena, 3 * (size_t)n + 1), offsets = centre + n,
             values = offsets + n, next = values + n;
     for (slong i = 0; i < n; i++) {
@@ -307,7 +307,7 @@ void newton_accept(Solver *solver, const Problem *problem, Newton *newton, const
         for (slong step = 0; step < precision / 2 && refiner.newton; step++)
             if (!refine(&refiner, x, precision) || (step > 16 && ppm_budget_spent(solver->budget)))
                 break;
-        BallPoint point = ball_point(arena, precision);
+        BallPoint point = ball_point(arena, newton->pool, precision);
         const Candidate candidate = {x, exact_coordinates(solver, newton, x, box, region, &point),
                                      .precision = precision};
         verdict = candidate_check(solver, problem, &candidate, arena, &root);

@@ -9,6 +9,7 @@ typedef struct {
 } NewtonEntry;
 
 typedef struct {
+    ExprPool *pool;
     ExprList equations, unknowns;
     ExprList slopes;      // the Jacobian's entries that are not 0
     NewtonEntry *entries; // where each belongs

@@ -146,7 +146,7 @@ Interval *problem_box(const Problem *problem) {
         targets[i] = need_bounds(problem->constraints[i].need);
         feasible &= values.items[i]->kind != EXPR_UNDEFINED;
     }
-    Tape *tape = tape_new(scratch, values, variables);
+    Tape *tape = tape_new(scratch, problem->pool, values, variables);
     for (int pass = 0; pass < 3 && feasible; pass++)
         feasible = tape_narrow(tape, targets, box);
     for (size_t i = 0; i < count && feasible; i++)
@@ -158,7 +158,8 @@ Interval *problem_box(const Problem *problem) {
 
 Interval problem_enclose(const Problem *problem, const Interval *box, const Expr *e) {
     Arena *scratch = arena_new();
-    const Interval bounds = expr_enclose(scratch, e, box_variables(scratch, problem), box);
+    const Interval bounds =
+        expr_enclose(scratch, problem->pool, e, box_variables(scratch, problem), box);
     arena_free(scratch);
     return bounds;
 }

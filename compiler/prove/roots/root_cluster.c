@@ -26,7 +26,7 @@ typedef struct {
 static void evaluate(void *context, bool derivative, const arb_t x, arb_t result) {
     const Rolle *rolle = context;
     Arena *scratch = arena_new();
-    BallPoint point = ball_point(scratch, PRECISION);
+    BallPoint point = ball_point(scratch, rolle->solver->pool, PRECISION);
     ball_give(&point, rolle->unknown, x);
     arb_set(result, ball_evaluate(&point, rolle->derivatives[rolle->order + derivative]));
     arena_free(scratch);
@@ -80,7 +80,7 @@ static Marks roots_between(Rolle *rolle, Marks marks) {
 // Returns whether the point is sure to be within the constraints, or outside them.
 static bool add_point(Solver *solver, const Problem *problem, arb_ptr x, const Expr **exact,
                       Arena *arena) {
-    BallPoint point = ball_point(arena, PRECISION);
+    BallPoint point = ball_point(arena, solver->pool, PRECISION);
     for (size_t i = 0; i < problem->unknowns.count; i++)
         if (exact[i])
             arb_set(x + i, ball_evaluate(&point, exact[i]));
@@ -96,7 +96,7 @@ static bool solve_by_rolle(Solver *solver, const Problem *problem, Interval box,
                    0,      true};
     for (;; rolle.order++) {
         const Expr *f = rolle.derivatives[rolle.order];
-        Tape *tape = tape_new(arena, (ExprList){&f, 1}, problem->unknowns);
+        Tape *tape = tape_new(arena, solver->pool, (ExprList){&f, 1}, problem->unknowns);
         if (!tape_enclose(tape, &box) || rolle.order > HIGHEST_ORDER)
             return false;
         if (!interval_has(tape_result(tape, 0), 0))

@@ -306,7 +306,7 @@ static Search search_new(Arena *arena, Solver *solver, const Problem *problem) {
         ARENA_PUSH(arena, all.items, all.count, problem->constraints[i].value);
         ARENA_PUSH(arena, search.targets, count, need_bounds(problem->constraints[i].need));
     }
-    search.tape = tape_new(arena, all, problem->unknowns);
+    search.tape = tape_new(arena, solver->pool, all, problem->unknowns);
     search.periodic = is_periodic(search.tape);
     search.newton = newton_new(arena, solver->pool, problem->equations, problem->unknowns);
     for (size_t i = 0; i < n; i++) {

@@ -8,13 +8,14 @@ Solver solver_new(Arena *arena, ExprPool *pool, size_t state_count, PpmBudget bu
                     .pool = pool,
                     .state_count = state_count,
                     .budget = budget,
-                    .constants = ball_point(arena, LAST_PRECISION / 4)};
+                    .constants = ball_point(arena, pool, LAST_PRECISION / 4)};
 }
 
 static Interval *state_bounds(const Solver *solver, const Problem *problem, const Interval *box) {
     Arena *scratch = arena_new();
-    Tape *tape = tape_new(scratch, (ExprList){problem->values.items, solver->state_count},
-                          problem->unknowns);
+    Tape *tape =
+        tape_new(scratch, solver->pool, (ExprList){problem->values.items, solver->state_count},
+                 problem->unknowns);
     tape_enclose(tape, box);
     Interval *bounds = ARENA_NEW(solver->arena, Interval, solver->state_count);
     for (size_t i = 0; i < solver->state_count; i++)
@@ -155,7 +156,7 @@ static bool read_states(Checker *checker, const Problem *problem, Arena *arena, 
 Verdict candidate_check(const Solver *solver, const Problem *problem, const Candidate *candidate,
                         Arena *arena, Root *root) {
     Checker checker = {
-        solver, candidate, ball_point(arena, candidate->precision), {.arena = arena}};
+        solver, candidate, ball_point(arena, solver->pool, candidate->precision), {.arena = arena}};
     for (size_t i = 0; i < problem->unknowns.count; i++) {
         ball_give(&checker.point, problem->unknowns.items[i], candidate->values + i);
         if (candidate->exact[i])

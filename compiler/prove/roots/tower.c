@@ -17,7 +17,7 @@ typedef struct {
 arb_ptr constant_balls(const PolySystem *system, slong precision) {
     const PolyRing *ring = system->lifting->ring;
     arb_ptr values = balls_new(ring->arena, ring->count);
-    BallPoint point = ball_point(ring->arena, precision);
+    BallPoint point = ball_point(ring->arena, ring->pool, precision);
     for (size_t v = 0; v < ring->count; v++)
         if (system->lifting->roles[v] == ROLE_CONSTANT)
             arb_set(values + v, ball_evaluate(&point, ring->variables[v].atom));
@@ -72,7 +72,7 @@ static void add_point(Climb *climb) {
 }
 
 static void set_exact(Climb *climb, size_t variable, const Expr *number) {
-    BallPoint point = ball_point(climb->ring->arena, climb->precision);
+    BallPoint point = ball_point(climb->ring->arena, climb->ring->pool, climb->precision);
     climb->exact[variable] = number;
     arb_set(climb->values + variable, ball_evaluate(&point, number));
 }

@@ -90,7 +90,7 @@ static const Interval *find_box(const Region *region, const Expr *e, int shrinki
     if (constant_sign(region, region_at_centre(region, e)) != 0 ||
         !find_shape_of(region, e, &shape))
         return NULL;
-    Tape *tape = tape_new(region->arena, shape.checks, variables_of(region));
+    Tape *tape = tape_new(region->arena, region->pool, shape.checks, variables_of(region));
     Interval *hessian = ARENA_NEW(region->arena, Interval, shape.curved_count * shape.curved_count);
     Interval *box = ARENA_NEW(region->arena, Interval, region->count);
     const AxisList axes = region_axes_in(region, e);
@@ -202,7 +202,7 @@ static bool bisect(Bisection *work, size_t depth) {
 bool prove_by_bisection(const Region *region, const Expr *e, bool strictly) {
     Bisection work = {
         .region = region,
-        .tape = tape_new(region->arena, (ExprList){&e, 1}, variables_of(region)),
+        .tape = tape_new(region->arena, region->pool, (ExprList){&e, 1}, variables_of(region)),
         .axes = region_axes_in(region, e),
         .cores = {strict_minimum_box(region, e), strictly ? NULL : corner_box(region, e)},
         .box = ARENA_NEW(region->arena, Interval, region->count),

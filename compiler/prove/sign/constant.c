@@ -7,8 +7,8 @@
 
 enum { LOW_PRECISION = 192, HIGH_PRECISION = 8192, SMOOTH_BITS = 16, MOST_FACTORED_BITS = 512 };
 
-static int sign_by_balls(const Expr *e, slong precision) {
-    BallPoint point = ball_point(arena_new(), precision);
+static int sign_by_balls(const Region *region, const Expr *e, slong precision) {
+    BallPoint point = ball_point(arena_new(), region->pool, precision);
     const int sign = ball_sign(ball_evaluate(&point, e));
     arena_free(point.arena);
     return sign;
@@ -19,16 +19,16 @@ int constant_sign(const Region *region, const Expr *e) {
         return mpq_sgn(e->number);
     if (is_varying(e) || e->kind == EXPR_UNDEFINED)
         return SIGN_UNKNOWN;
-    const int sign = sign_by_balls(e, LOW_PRECISION);
+    const int sign = sign_by_balls(region, e, LOW_PRECISION);
     if (sign != SIGN_UNKNOWN)
         return sign;
-    return region_vanishes(region, e) ? 0 : sign_by_balls(e, HIGH_PRECISION);
+    return region_vanishes(region, e) ? 0 : sign_by_balls(region, e, HIGH_PRECISION);
 }
 
 double constant_value(const Expr *e) {
     if (e->kind == EXPR_NUMBER)
         return e->value;
-    BallPoint point = ball_point(arena_new(), 2L * LOW_PRECISION);
+    BallPoint point = ball_point(arena_new(), NULL, 2L * LOW_PRECISION);
     arb_srcptr ball = ball_evaluate(&point, e);
     const double value = !arb_is_finite(ball)      ? NAN
                          : arb_contains_zero(ball) ? 0
@@ -42,7 +42,7 @@ static int sign_in_limit(void *region, const Expr *e) {
 }
 
 Approach region_approach(const Region *region) {
-    const BallPoint constants = ball_point(region->arena, LOW_PRECISION);
+    const BallPoint constants = ball_point(region->arena, region->pool, LOW_PRECISION);
     return (Approach){region->pool, region->budget,
                       arena_copy(region->arena, &constants, 1, sizeof constants), sign_in_limit,
                       arena_copy(region->arena, region, 1, sizeof *region)};

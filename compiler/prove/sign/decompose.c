@@ -73,7 +73,7 @@ static size_t list_variables(const Space *space, const Poly *p, size_t *variable
 
 static arb_srcptr constant_values(const Space *space, slong precision) {
     const PolyRing *ring = space->ring;
-    BallPoint point = ball_point(ring->arena, precision);
+    BallPoint point = ball_point(ring->arena, ring->pool, precision);
     arb_ptr values = balls_new(ring->arena, ring->count);
     for (size_t v = 0; v < ring->count; v++)
         if (!space->unknowns[v].axis)

@@ -15,8 +15,8 @@ Region region_new(Arena *arena, ExprPool *pool, PpmBudget budget) {
 
 Axis axis_new(Arena *arena, const Expr *variable, const Expr *lower, const Expr *upper) {
     const ExprList none = {0};
-    const Interval range = {lower ? expr_enclose(arena, lower, none, NULL).lo : -INFINITY,
-                            upper ? expr_enclose(arena, upper, none, NULL).hi : INFINITY};
+    const Interval range = {lower ? expr_enclose(arena, NULL, lower, none, NULL).lo : -INFINITY,
+                            upper ? expr_enclose(arena, NULL, upper, none, NULL).hi : INFINITY};
     return (Axis){variable, lower, upper, .typical = 1, .range = range};
 }
 
@@ -129,7 +129,7 @@ Interval region_enclose(const Region *region, const Expr *e) {
         variables.items[i] = region->axes[i].variable;
         box[i] = region->axes[i].range;
     }
-    const Interval bounds = expr_enclose(scratch, e, variables, box);
+    const Interval bounds = expr_enclose(scratch, region->pool, e, variables, box);
     arena_free(scratch);
     return bounds;
 }

@@ -57,7 +57,7 @@ static bool is_admissible(const Search *search, Point point) {
 
 // The sign of the value; 0 if it is finite, but too near 0 to have one.
 static int rough_sign(const Region *region, const Expr *e, Point point) {
-    BallPoint at = ball_point(arena_new(), PRECISION);
+    BallPoint at = ball_point(arena_new(), region->pool, PRECISION);
     for (size_t i = 0; i < region->count; i++)
         ball_give(&at, region->axes[i].variable, ball_evaluate(&at, point[i]));
     arb_srcptr value = ball_evaluate(&at, e);
