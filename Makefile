@@ -4,8 +4,14 @@
 BUILD ?= build
 CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
-	-Wmissing-prototypes -Wformat=2 -Wundef -Wvla -Wwrite-strings
-INCLUDES := -I. -I$(BUILD) -isystem /usr/include/suitesparse -D_GNU_SOURCE
+	-Wmissing-prototypes -Wformat=2 -Wundef -Wvla -Wwrite-strings \
+	-Werror=implicit-function-declaration -Werror=int-conversion
+
+# What packaging/configure.sh found. Only recipes ask, and by then it has run.
+CONFIG := $(BUILD)/config
+found = $(shell sed -n 's/^$(1)=//p' $(CONFIG))
+
+INCLUDES = -I. -I$(BUILD) -D_GNU_SOURCE $(call found,INCLUDES)
 COMPILE = $(CC) -std=c11 $(INCLUDES) $(CPPFLAGS) $(WARNINGS) $(WERROR) -fno-math-errno \
 	-ffp-contract=off $(CFLAGS) $(SANITIZE) -MMD -MP
 LINK = $(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS)
@@ -16,17 +22,17 @@ COMPILER_SOURCES := $(filter-out $(PROGRAM_SOURCES),$(wildcard compiler/*/*.c co
 PARSERS := $(patsubst %.y,$(BUILD)/%.c,$(wildcard compiler/*/*.y))
 LEXERS := $(patsubst %.re,$(BUILD)/%.c,$(wildcard compiler/*/*.re))
 
-RUNTIME_OBJECTS := $(RUNTIME_SOURCES:%.c=$(BUILD)/%.o)
+SOLVER_SOURCES := $(shell grep -l sundials_versions.h $(RUNTIME_SOURCES))
+RUNTIME_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(SOLVER_SOURCES),$(RUNTIME_SOURCES)))
 COMPILER_OBJECTS := $(COMPILER_SOURCES:%.c=$(BUILD)/%.o) $(PARSERS:.c=.o) $(LEXERS:.c=.o)
 
 ARCHIVES := $(BUILD)/libcompiler.a $(BUILD)/libppm.a $(BUILD)/tcc.o
-# Linked statically: they then cost no time to load, and standalone simulators can carry them.
-SOLVER_LIBRARIES := -Wl,-Bstatic -lsundials_cvode -lsundials_sunlinsolklu -lklu -lamd -lcolamd -lbtf \
-	-lsuitesparseconfig -Wl,-Bdynamic
-BASE_LIBRARIES := $(SOLVER_LIBRARIES) -lgmp -lm -ldl -pthread
-ANALYSIS_LIBRARIES := -Wl,--as-needed -lflint-arb -lflint -lmpfi -lmpfr -llapacke -llapack -lblas
+BASE_LIBRARIES = $(call found,SOLVER_LIBRARIES) $(call found,TCC_LIBRARY) -lgmp -lm -ldl -pthread
+ANALYSIS_LIBRARIES = -Wl,--as-needed $(call found,ANALYSIS_LIBRARIES) $(call found,LAPACK_LIBRARIES)
+MERGE = $(CC) -r -nostdlib
+OBJCOPY = $(call found,objcopy)
 
-.PHONY: all demo clean
+.PHONY: all demo clean always
 .DELETE_ON_ERROR:
 .SUFFIXES:
 .SECONDARY:
@@ -39,25 +45,40 @@ $(BUILD)/ppm: $(BUILD)/compiler/cli/main.o $(ARCHIVES)
 $(BUILD)/ppm-analysis: $(BUILD)/compiler/cli/main-analysis.o $(ARCHIVES)
 	@$(LINK) -o $@ $^ $(ANALYSIS_LIBRARIES) $(BASE_LIBRARIES)
 
-$(BUILD)/libcompiler.a: $(COMPILER_OBJECTS)
-	@rm -f $@
-	@$(AR) qcs $@ $^
+$(CONFIG): export CC := $(CC)
+$(CONFIG): export CPPFLAGS := $(CPPFLAGS)
+$(CONFIG): export LDFLAGS := $(LDFLAGS)
+$(CONFIG): always
+	@packaging/configure.sh $(BUILD)
 
-$(BUILD)/libppm.a: $(RUNTIME_OBJECTS)
+$(BUILD)/libcompiler.a: $(COMPILER_OBJECTS)
+$(BUILD)/libppm.a: $(RUNTIME_OBJECTS) $(BUILD)/solvers.o
+$(BUILD)/libcompiler.a $(BUILD)/libppm.a:
 	@rm -f $@
-	@$(AR) qcs $@ $^
+	@$(call found,ar) qcs $@ $^
 
 # libtcc exports short names such as `next` and `expr_sum`; hide all but its interface.
-$(BUILD)/tcc.o:
-	@mkdir -p $(@D)
-	@$(LD) -r -o $@ --whole-archive "$$($(CC) -print-file-name=libtcc.a)"
-	@objcopy --wildcard --keep-global-symbol='tcc_*' $@
+$(BUILD)/tcc.o: $(CONFIG)
+	@$(MERGE) -o $@ -Wl,--whole-archive $(call found,TCC_ARCHIVE) -x c /dev/null
+	@$(OBJCOPY) --wildcard --keep-global-symbol='tcc_*' $@
+
+# The stiff solver with a hidden copy of SUNDIALS and KLU, where they have static libraries: they
+# then cost no time to load, and simulators and libppm.a carry them. They may name MPI, for a
+# communicator that ppm never gives them, and OpenMP's clock, for timings that it never asks for.
+# Those names get placeholders, so that neither library is needed.
+$(BUILD)/solvers.o: $(SOLVER_SOURCES:%.c=$(BUILD)/%.o)
+	@$(MERGE) -o $@.whole $^ $(call found,SOLVER_ARCHIVES)
+	@$(if $(call found,SOLVER_ARCHIVES),$(call found,nm) -u $@.whole,true) | \
+		sed -nE 's/.* (MPI_.*|ompi_.*|omp_get_wtime)$$/char \1;/p' | $(MERGE) -o $@ $@.whole -x c -
+	@$(OBJCOPY) --wildcard --keep-global-symbol='ppm_*' $@
 
 # All of a standalone simulator but its model. It is embedded in ppm, with the runtime's headers.
 $(BUILD)/simulator.o: $(BUILD)/libppm.a
-	@$(CC) -r -nostdlib -o $@ -Wl,--undefined=ppm_standalone_main $< $(SOLVER_LIBRARIES)
-	@objcopy --strip-debug $@
+	@$(MERGE) -o $@ -Wl,--undefined=ppm_standalone_main $<
+	@$(OBJCOPY) --strip-debug $@
 
+$(BUILD)/compiler/backend/build_standalone.o: private INCLUDES += \
+	-DSOLVER_LIBRARIES='$(foreach flag,$(call found,SOLVER_LIBRARIES),"$(flag)",)'
 $(BUILD)/compiler/backend/embedded.o: $(BUILD)/simulator.o $(wildcard runtime/*/*.h)
 $(BUILD)/compiler/backend/embedded.o: private INCLUDES += -DSIMULATOR_OBJECT='"$(BUILD)/simulator.o"'
 
@@ -65,25 +86,25 @@ $(BUILD)/compiler/backend/embedded.o: private INCLUDES += -DSIMULATOR_OBJECT='"$
 $(addprefix $(BUILD)/runtime/integrate/,explicit.o flow.o scale.o segment.o): \
 	private COMPILE += $(if $(SANITIZE),,-O3)
 
-$(BUILD)/compiler/cli/main-analysis.o: compiler/cli/main.c
+$(BUILD)/compiler/cli/main-analysis.o: compiler/cli/main.c $(CONFIG)
 	@mkdir -p $(@D)
 	@$(COMPILE) -DPPM_WITH_ANALYSIS -c -o $@ $<
 
-$(BUILD)/%.o: %.c
+$(BUILD)/%.o: %.c $(CONFIG)
 	@mkdir -p $(@D)
 	@echo "  CC $<"
 	@$(COMPILE) -c -o $@ $<
 
 # Generated code is not held to the conversion warnings.
-$(BUILD)/%.o: $(BUILD)/%.c
+$(BUILD)/%.o: $(BUILD)/%.c $(CONFIG)
 	@echo "  CC $<"
 	@$(COMPILE) -Wno-conversion -Wno-unused-but-set-variable -c -o $@ $<
 
-$(BUILD)/%.c $(BUILD)/%.h: %.y
+$(BUILD)/%.c $(BUILD)/%.h: %.y | $(CONFIG)
 	@mkdir -p $(@D)
-	bison -Wall -Werror --header=$(BUILD)/$*.h -o $(BUILD)/$*.c $<
+	bison -Wall -Werror --defines=$(BUILD)/$*.h -o $(BUILD)/$*.c $<
 
-$(BUILD)/%.c: %.re
+$(BUILD)/%.c: %.re | $(CONFIG)
 	@mkdir -p $(@D)
 	re2c -W --no-generation-date -o $@ $<
 

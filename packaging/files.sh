@@ -30,7 +30,8 @@ made=$(mktemp -d)
 trap 'rm -rf "$made"' EXIT
 if [ "$action" = install ]; then
     printf 'prefix=%s\n' "$PREFIX" | sed "s/[ '\"#\\\\]/\\\\&/g" >"$made/ppm.pc"
-    sed "s/@VERSION@/$version/" $here/ppm.pc.in >>"$made/ppm.pc"
+    solvers=$(sed -n 's/^SOLVER_LIBRARIES=//p' "$build/config")
+    sed "s/@VERSION@/$version/; s|@SOLVER_LIBRARIES@|$solvers|" $here/ppm.pc.in >>"$made/ppm.pc"
     $here/manual.sh "$build/ppm" "$version" >"$made/ppm.1"
 fi
 

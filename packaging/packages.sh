@@ -4,7 +4,7 @@ set -eu
 
 group() {
     case $1 in
-    build) echo gcc make binutils re2c bison libtcc-dev libgmp-dev liblapacke-dev \
+    build) echo gcc libc6-dev make binutils re2c bison libtcc-dev libgmp-dev liblapacke-dev \
         libsundials-dev libsuitesparse-dev libflint-dev libflint-arb-dev libmpfi-dev gnuplot-nox ;;
     test) echo libcmocka-dev python3-pytest python3-pytest-xdist python3-scipy python3-sympy \
         universal-ctags pkg-config dpkg-dev xppaut r-cran-desolve libopenmpi-dev openmpi-bin chromium ;;
@@ -22,24 +22,25 @@ if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
     exit 0
 fi
 
-missing=
-for package in $wanted; do
-    # FLINT 3 has taken Arb in.
-    if [ "$package" = libflint-arb-dev ] && ! apt-cache show "$package" >/dev/null 2>&1 &&
-        apt-cache show libflint-dev >/dev/null 2>&1; then continue; fi
-    dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
-        missing="$missing $package"
-done
-[ -n "$missing" ] || exit 0
+installed() { dpkg-query -W -f '${Status}\n' "$1" 2>/dev/null | grep -q 'ok installed'; }
+offered() { LC_ALL=C apt-cache policy "$1" 2>/dev/null | grep -q 'Candidate: [0-9]'; }
 
+# Some releases lack these: FLINT 3 has taken Arb in, and ppm can do without libtcc. That can be
+# told only once apt has its lists, in which every release offers `hello`.
+withdrawn() {
+    case $1 in libflint-arb-dev | libtcc-dev) ;; *) return 1 ;; esac
+    ! offered "$1" && offered hello
+}
+
+missing() {
+    for package in $wanted; do installed "$package" || withdrawn "$package" || echo "$package"; done
+}
+
+[ -n "$(missing)" ] || exit 0
 sudo=
 [ "$(id -u)" = 0 ] || sudo=sudo
-echo "Installing${sudo:+ through sudo}:$missing" >&2
+echo "Updating the lists of packages${sudo:+ through sudo}" >&2
 $sudo apt-get update -qq
-available=
-for package in $missing; do
-    if [ "$package" != libflint-arb-dev ] || apt-cache show "$package" >/dev/null 2>&1; then
-        available="$available $package"
-    fi
-done
-$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $available
+needed=$(missing)
+echo "Installing:" $needed >&2
+$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $needed

@@ -14,6 +14,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("PPM_BUILD", "build")
+CONFIG = (BUILD / "config").read_text() if (BUILD / "config").exists() else ""
+FOUND = dict(line.split("=", 1) for line in CONFIG.splitlines())  # by packaging/configure.sh
 
 
 def near(want, rel=1e-6):

@@ -12,6 +12,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+// The flags, each with its comma, for any solvers that the embedded runtime does not hold.
+#ifndef SOLVER_LIBRARIES
+#define SOLVER_LIBRARIES
+#endif
+
 // The bits of a variant's number.
 enum { NO_HARVEST = 1, NO_CONTROL = 2, VARIANTS = 4 };
 
@@ -117,7 +122,7 @@ PpmStatus standalone_build(const Model *model, bool mpi, FILE *out, PpmError *er
     ToolFile runtime = {.name = "simulator.o"};
     runtime.bytes = embedded_simulator(&runtime.length);
     ARENA_PUSH(arena, sources.files, sources.file_count, runtime);
-    static const char *const flags[] = {"-s", "-lm", "-pthread", NULL};
+    static const char *const flags[] = {"-s", SOLVER_LIBRARIES "-lm", "-pthread", NULL};
     const ToolJob job = {toolchain_compiler(mpi), flags, sources.files, sources.file_count,
                          sources.cost};
     return toolchain_build(arena, &job, NULL, deliver, out, error);

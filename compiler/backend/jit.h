@@ -1,4 +1,5 @@
-// The libtcc engine: compiles C in memory, with no compiler or headers on the machine.
+// The libtcc engine: compiles C in memory, with no compiler or headers on the machine. In a build
+// without libtcc, the system compiler stands in.
 #ifndef COMPILER_BACKEND_JIT_H
 #define COMPILER_BACKEND_JIT_H
 

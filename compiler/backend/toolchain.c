@@ -83,8 +83,8 @@ static Words start_command(Arena *arena, const ToolJob *job) {
     return words;
 }
 
-static PpmStatus run_command(Words *words, const ToolJob *job, const char *folder,
-                             const char *product, PpmError *error) {
+static PpmStatus run_compiler(Words *words, const ToolJob *job, const char *folder,
+                              const char *product, PpmError *error) {
     add_words(words, (const char *[]){"-o", product, NULL});
     add_word(words, NULL);
     FILE *log = fopen(path_in(words->arena, folder, "log"), "w+");
@@ -108,13 +108,13 @@ static PpmStatus compile(Arena *arena, const ToolJob *job, const char *folder, P
             add_words(&apart, (const char *[]){"-c", path, NULL});
             add_words(&apart, file->flags);
             path = arena_format(arena, "%s.o", path);
-            if (run_command(&apart, job, folder, path, error))
+            if (run_compiler(&apart, job, folder, path, error))
                 return error->status;
         }
         add_word(&words, path);
     }
     add_words(&words, job->flags);
-    return run_command(&words, job, folder, path_in(arena, folder, "product"), error);
+    return run_compiler(&words, job, folder, path_in(arena, folder, "product"), error);
 }
 
 static const char *make_folder(Arena *arena, const char *parent) {

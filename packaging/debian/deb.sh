@@ -38,7 +38,7 @@ Maintainer: ${MAINTAINER:-The ppm maintainers <root@localhost>}
 Installed-Size: $(du -sk "$tree/usr" | cut -f1)
 Depends: ${libraries#shlibs:Depends=}, gcc | c-compiler, libc6-dev | libc-dev
 Recommends: gnuplot-nox | gnuplot
-Suggests: libopenmpi-dev, libsundials-dev, bash-completion
+Suggests: libopenmpi-dev, bash-completion
 Section: science
 Priority: optional
 Description: compiler for population models

@@ -5,7 +5,7 @@ import shutil
 from concurrent.futures import ThreadPoolExecutor
 from math import exp
 
-from harness import BUILD, ROOT, near
+from harness import BUILD, FOUND, ROOT, near
 
 DECAY = "state x = 1; x' = -x; until 1"
 
@@ -101,7 +101,7 @@ def test_emitted_c_compiles_strictly(ppm):
 def test_the_library_example(ppm):
     shutil.copy(ROOT / "examples/library/recovery.c", ppm.folder)
     ppm("emit", ROOT / "examples/library/stock.ppm", "-o", "stock.c")
-    solvers = ["-lsundials_cvode", "-lsundials_sunlinsolklu", "-lm"]
+    solvers = [*FOUND.get("SOLVER_LIBRARIES", "").split(), "-lm"]
     ppm.program(
         "cc", "recovery.c", "stock.c", f"-I{ROOT}/runtime/include", BUILD / "libppm.a", *solvers
     )
