@@ -9,26 +9,29 @@ static const PpmFlag flags[] = {
     {"--symbolic", NULL, "add closed forms, and conditions for existence and stability"},
     {"--format", "text|latex", "how to print the result (text)"},
     {"--json", NULL, "print the result as JSON"},
-    {"--budget", "SECONDS", "stop after this long, and say what is left unsearched (10)"},
+    {"--budget", "SECONDS", "the work to allow, in seconds of a reference machine (10)"},
     {NULL, NULL, NULL},
 };
 
 static PpmStatus run(const Invocation *call) {
     size_t format = FORMAT_TEXT;
-    EquilibriaOptions options = {.symbolic = ppm_argument(call->arguments, "--symbolic")};
-    Equilibria found;
     if (ppm_argument_choice(call->arguments, "--format",
                             (const char *[]){"text", "latex", "json", NULL}, &format,
                             call->error) ||
-        ppm_plot_prepare(call->arguments, call->error) ||
-        equilibria_find(call->arena, call->model, &options, call->budget, &found, call->error) ||
+        ppm_plot_prepare(call->arguments, call->error))
+        return call->error->status;
+    const EquilibriaOptions options = {.forms_share =
+                                           ppm_argument(call->arguments, "--symbolic") ? 1 : 0};
+    const Equilibria found = equilibria_find(call->arena, call->model, options, call->budget);
+    if (equilibria_refusal(call->model, found.obstacle, call->error) ||
         plot_equilibria(call, &found))
         return call->error->status;
+    const EquilibriaWriter writer = {call->arena, call->model, call->out};
     if (format == FORMAT_JSON || ppm_argument(call->arguments, "--json"))
-        equilibria_print_json(call, &found, options.symbolic);
+        equilibria_print_json(&writer, &found);
     else if (format == FORMAT_LATEX)
-        equilibria_print_latex(call, &found);
-    else if (!equilibria_print_text(call, &found, options.symbolic))
+        equilibria_print_latex(&writer, &found);
+    else if (!equilibria_print_text(&writer, &found))
         return ppm_out_of_memory(call->error);
     return PPM_OK;
 }

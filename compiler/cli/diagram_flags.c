@@ -1,19 +1,77 @@
 // The flags that choose a diagram's axes and its format.
 #include "compiler/cli/diagram_flags.h"
 
-#include "compiler/report/results/diagram_tables.h"
 #include "runtime/core/error.h"
+#include "runtime/simulator/plot.h"
+
+// Relative: within a narrower range, doubles are too few to take steps between.
+static const double NARROWEST_RANGE = 1e-10;
 
 const PpmFlag diagram_flags[] = {
     {"--vary", "NAME[=LO:HI]", "the parameter, over this range or its declared one"},
     {"--json", NULL, "print the points and the branches as JSON"},
     {"--csv", NULL, "print the branches as CSV"},
+    {"--budget", "SECONDS", "the work to allow, in seconds of a reference machine (60)"},
     {NULL, NULL, NULL},
 };
 
-PpmStatus diagram_read_flags(const Invocation *call, size_t most, BifurcationOptions *options) {
+static PpmStatus find_param(const Model *model, const char *name, size_t *param, PpmError *error) {
+    const Expr *found = model_find(model, name);
+    if (found && found->kind == EXPR_PARAM) {
+        *param = found->index;
+        return PPM_OK;
+    }
+    if (found)
+        return ppm_fail(error, PPM_BAD_INPUT,
+                        "--vary %s: this is a state, and only a parameter can be varied here",
+                        name);
+    ppm_fail(error, PPM_BAD_INPUT, "--vary %s: the model has no such parameter", name);
+    const char *nearest = model_nearest_name(model, name);
+    if (nearest)
+        ppm_fail_more(error, "; did you mean `%s`?", nearest);
+    return PPM_BAD_INPUT;
+}
+
+// Reads NAME=LOW:HIGH, or NAME for the parameter's declared range.
+static PpmStatus read_axis(const Model *model, const char *text, BifurcationAxis *axis,
+                           PpmError *error) {
+    PpmVary vary;
+    if (ppm_read_vary(text, &vary, error) || find_param(model, vary.name, &axis->param, error))
+        return error->status;
+    const ModelParam *param = &model->params[axis->param];
+    if (!vary.has_range && (vary.count > 0 || !param->low || !param->high))
+        return ppm_fail(error, PPM_BAD_INPUT,
+                        "--vary %.200s needs a range: write --vary %s=LOW:HIGH%s", text, vary.name,
+                        vary.count ? "" : ", or declare the parameter `in [LOW, HIGH]`");
+    if (!vary.has_range) {
+        const ExprPoint start = model_start(model);
+        vary.low = expr_evaluate(param->low, &start);
+        vary.high = expr_evaluate(param->high, &start);
+    }
+    axis->low = fmin(vary.low, vary.high);
+    axis->high = fmax(vary.low, vary.high);
+    if (!isfinite(vary.high - vary.low))
+        return ppm_fail(error, PPM_BAD_INPUT,
+                        "--vary %.200s: the range is not finite; write --vary %s=LOW:HIGH", text,
+                        vary.name);
+    if (axis->high - axis->low <= NARROWEST_RANGE * fabs(axis->high))
+        return ppm_fail(error, PPM_BAD_INPUT,
+                        "--vary %.200s: the range is empty, or too narrow to follow", text);
+    return PPM_OK;
+}
+
+PpmStatus diagram_read_flags(const Invocation *call, size_t most, BifurcationOptions *options,
+                             DiagramWriter *writer) {
     const PpmArguments *arguments = call->arguments;
-    if (ppm_argument(arguments, "--json") && ppm_argument(arguments, "--csv"))
+    *options = (BifurcationOptions){.cycles = ppm_argument(arguments, "--cycles"),
+                                    .following_share = BIFURCATION_FOLLOWING_SHARE};
+    *writer = (DiagramWriter){call->arena,
+                              ppm_argument(arguments, "--json"),
+                              ppm_argument(arguments, "--csv"),
+                              call->out,
+                              stderr,
+                              call->error};
+    if (writer->json && writer->csv)
         return ppm_fail(call->error, PPM_BAD_INPUT, "choose one of --json and --csv");
     if (!ppm_argument(arguments, "--vary"))
         return ppm_fail(call->error, PPM_BAD_INPUT, "say which parameter to vary, as in: ppm %s",
@@ -21,16 +79,8 @@ PpmStatus diagram_read_flags(const Invocation *call, size_t most, BifurcationOpt
     if (ppm_argument_at(arguments, "--vary", most))
         return ppm_fail(call->error, PPM_BAD_INPUT, "`ppm %s` varies %s", arguments->usage->name,
                         most == 1 ? "one parameter" : "one parameter or two");
-    for (size_t a = 0; ppm_argument_at(arguments, "--vary", a); a++) {
-        if (bifurcation_read_axis(call->model, ppm_argument_at(arguments, "--vary", a),
-                                  &options->axes[a], call->error))
+    for (const char *text; (text = ppm_argument_at(arguments, "--vary", options->axis_count));)
+        if (read_axis(call->model, text, &options->axes[options->axis_count++], call->error))
             return call->error->status;
-        options->axis_count++;
-    }
-    return PPM_OK;
-}
-
-void diagram_write_csv(const Invocation *call, const Bifurcation *bifurcation) {
-    bifurcation_write_csv(call->arena, bifurcation, call->out);
-    sentences_write(bifurcation->notes, stderr);
+    return ppm_plot_prepare(arguments, call->error);
 }

@@ -2,14 +2,13 @@
 #ifndef COMPILER_CLI_DIAGRAM_FLAGS_H
 #define COMPILER_CLI_DIAGRAM_FLAGS_H
 
-#include "compiler/analysis/bifurcation/bifurcation.h"
 #include "compiler/cli/command.h"
+#include "compiler/report/results/diagram_tables.h"
 
 extern const PpmFlag diagram_flags[];
 
-// Reads up to `most` occurrences of --vary, and checks the choice of format.
-PpmStatus diagram_read_flags(const Invocation *call, size_t most, BifurcationOptions *options);
-// Writes the CSV, with the notes on standard error.
-void diagram_write_csv(const Invocation *call, const Bifurcation *bifurcation);
+// Reads the flags, with up to `most` occurrences of --vary.
+PpmStatus diagram_read_flags(const Invocation *call, size_t most, BifurcationOptions *options,
+                             DiagramWriter *writer);
 
 #endif

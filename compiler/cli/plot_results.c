@@ -15,7 +15,7 @@ static PpmStatus save(const Invocation *call, PpmFigure *figure, PpmStatus statu
 }
 
 // `rows` may be NULL.
-static PpmStatus plot_portrait(const Invocation *call, FILE *rows) {
+static PpmStatus plot_portrait(const Invocation *call, const Equilibria *found, FILE *rows) {
     const Engine *engine = run_engine(call);
     if (!engine)
         return call->error->status;
@@ -23,7 +23,7 @@ static PpmStatus plot_portrait(const Invocation *call, FILE *rows) {
     const PpmStatus status =
         ppm_run_perform(&engine->host, call->arguments, rows, &drawn, call->error);
     if (status == PPM_OK)
-        figure_portrait(call->arena, call->model, &drawn);
+        figure_portrait(found, &drawn);
     return save(call, &drawn.figure, status);
 }
 
@@ -31,7 +31,7 @@ PpmStatus plot_equilibria(const Invocation *call, const Equilibria *found) {
     if (!ppm_argument(call->arguments, "--plot"))
         return PPM_OK;
     if (ppm_argument(call->arguments, "--phase"))
-        return plot_portrait(call, NULL);
+        return plot_portrait(call, found, NULL);
     if (options_of(call).shown || options_of(call).log)
         return ppm_fail(call->error, PPM_BAD_INPUT, "--show and --log do not apply to eigenvalues");
     PpmFigure figure = ppm_figure(call->model->title);
@@ -57,8 +57,12 @@ PpmStatus plot_harvest(const Invocation *call, const Harvest *harvest) {
 }
 
 static PpmStatus run_portrait(const Invocation *call) {
-    return ppm_plot_prepare(call->arguments, call->error) ? call->error->status
-                                                          : plot_portrait(call, call->out);
+    if (ppm_plot_prepare(call->arguments, call->error))
+        return call->error->status;
+    const Equilibria found =
+        equilibria_find(call->arena, call->model, (EquilibriaOptions){0}, call->budget);
+    return plot_portrait(call, &found, call->out);
 }
 
-const Command portrait_command = {.run = run_portrait};
+// The equilibria only adorn the run, so they get less than `ppm equilibria` would give them.
+const Command portrait_command = {.run = run_portrait, .default_budget = 2};

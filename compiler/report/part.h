@@ -5,6 +5,7 @@
 #include "compiler/analysis/bifurcation/bifurcation.h"
 #include "compiler/report/html.h"
 #include "compiler/report/report.h"
+#include "compiler/report/results/sentences.h"
 #include "runtime/output/figure/figure.h"
 
 typedef struct Part Part;
@@ -28,9 +29,9 @@ struct Part {
 };
 
 // The parts. Each works in a process of its own, and its messages become notes in the page.
-PpmStatus write_equations(Part *part);
+PpmStatus write_typeset_equations(Part *part);
 PpmStatus write_jacobians(Part *part);
-PpmStatus write_parameters(Part *part);
+PpmStatus write_value_tables(Part *part);
 PpmStatus write_equilibria(Part *part);
 PpmStatus write_trajectories(Part *part);
 PpmStatus write_bifurcation(Part *part);

@@ -18,9 +18,9 @@ typedef struct {
     Part *parts;
     size_t count;
     size_t undrawn; // parameters with a range that got no diagram
-} Plan;
+} PagePlan;
 
-static Part *add_part(Plan *plan, const char *heading, const char *topic,
+static Part *add_part(PagePlan *plan, const char *heading, const char *topic,
                       PpmStatus (*write)(Part *)) {
     ARENA_PUSH(plan->arena, plan->parts, plan->count,
                (Part){.arena = plan->arena,
@@ -35,7 +35,7 @@ static Part *add_part(Plan *plan, const char *heading, const char *topic,
     return &plan->parts[plan->count - 1];
 }
 
-static void add_varying(Plan *plan, const char *opening, BifurcationAxis axis,
+static void add_varying(PagePlan *plan, const char *opening, BifurcationAxis axis,
                         PpmStatus (*write)(Part *)) {
     const char *name = plan->model->params[axis.param].name;
     add_part(plan, arena_format(plan->arena, "%s %s", opening, html_name(plan->arena, name)),
@@ -47,17 +47,8 @@ static const Expr *param_node(const Model *model, size_t param) {
     return expr_leaf(model->pool, EXPR_PARAM, param);
 }
 
-// Whether there can be equilibria, while the parameters in `free` take any value.
-static bool is_autonomous(const Model *model, const Expr *const *free, size_t free_count) {
-    for (size_t i = 0; i < model->state_count; i++)
-        if ((model->states[i].rate->uses & USES_TIME) &&
-            (model_bind(model, model->states[i].rate, free, free_count)->uses & USES_TIME))
-            return false;
-    return model->event_count == 0;
-}
-
 static bool has_branches(const Model *model, size_t param) {
-    return is_autonomous(model, (const Expr *[]){param_node(model, param)}, 1);
+    return !model_driving(model, (ExprList){(const Expr *[]){param_node(model, param)}, 1}).kind;
 }
 
 static bool depends_on(const Model *model, const Expr *e, size_t param) {
@@ -82,7 +73,7 @@ static bool is_effort(const Model *model, size_t param) {
     return false;
 }
 
-static bool declared_axis(const Plan *plan, size_t p, BifurcationAxis *axis) {
+static bool declared_axis(const PagePlan *plan, size_t p, BifurcationAxis *axis) {
     const ModelParam *param = &plan->model->params[p];
     if (!param->low || !param->high)
         return false;
@@ -91,12 +82,12 @@ static bool declared_axis(const Plan *plan, size_t p, BifurcationAxis *axis) {
     return isfinite(axis->high - axis->low) && axis->low < axis->high;
 }
 
-static BifurcationAxis assumed_axis(const Plan *plan, size_t param) {
+static BifurcationAxis assumed_axis(const PagePlan *plan, size_t param) {
     const double value = plan->start.params[param];
     return (BifurcationAxis){param, 0, ASSUMED_REACH * (value > 0 ? value : 1)};
 }
 
-static void add_diagrams(Plan *plan) {
+static void add_diagrams(PagePlan *plan) {
     const Model *model = plan->model;
     size_t diagrams = 0, delays = 0;
     for (size_t p = 0; p < model->param_count; p++) {
@@ -118,7 +109,7 @@ static void add_diagrams(Plan *plan) {
 }
 
 // With no range to go by, the effort is taken to be the last parameter that only harvests use.
-static void add_yields(Plan *plan) {
+static void add_yields(PagePlan *plan) {
     const Model *model = plan->model;
     size_t yields = 0;
     BifurcationAxis axis;
@@ -138,30 +129,23 @@ static void add_yields(Plan *plan) {
     }
 }
 
-static bool has_control(const Model *model) {
-    for (size_t c = 0; c < model->column_count; c++)
-        if (model->columns[c].kind == COLUMN_CONTROL && !expr_is(model->columns[c].value, 0))
-            return true;
-    return false;
-}
-
-static void make_plan(Plan *plan) {
+static void make_plan(PagePlan *plan) {
     const Model *model = plan->model;
-    add_part(plan, "Equations", "the equations", write_equations);
+    add_part(plan, "Equations", "the equations", write_typeset_equations);
     add_part(plan, "Jacobian", "the Jacobian", write_jacobians);
-    add_part(plan, "Parameters and initial values", "the parameters", write_parameters);
-    if (is_autonomous(model, NULL, 0))
+    add_part(plan, "Parameters and initial values", "the parameters", write_value_tables);
+    if (!model_driving(model, (ExprList){0}).kind)
         add_part(plan, "Equilibria", "equilibria", write_equilibria);
     add_part(plan, "Trajectories", "trajectories", write_trajectories);
     add_diagrams(plan);
     add_yields(plan);
-    if (has_control(model))
+    if (model_column_use(model, COLUMN_CONTROL) == COLUMNS_ON)
         add_part(plan, "With and without control", "control", write_control);
     if (model->claim_count)
         add_part(plan, "Claims", "the claims", write_claims);
 }
 
-static void write_head(const Plan *plan, FILE *out) {
+static void write_head(const PagePlan *plan, FILE *out) {
     const Model *model = plan->model;
     const char *title = html_escape(plan->arena, model->title ? model->title : model->file);
     fprintf(out,
@@ -179,7 +163,7 @@ static void write_head(const Plan *plan, FILE *out) {
         html_escape(plan->arena, plan->options->model_words));
 }
 
-static void write_findings(const Plan *plan, FILE *out) {
+static void write_findings(const PagePlan *plan, FILE *out) {
     fputs("<section id=\"findings\"><h2>Findings</h2>\n<ul>\n", out);
     for (const Part *part = plan->parts; part < plan->parts + plan->count; part++)
         if (part->findings.length)
@@ -198,7 +182,8 @@ static void write_findings(const Plan *plan, FILE *out) {
 }
 
 void report_write(Arena *arena, const Model *model, const ReportOptions *options, FILE *out) {
-    Plan plan = {.arena = arena, .model = model, .options = options, .start = model_start(model)};
+    PagePlan plan = {
+        .arena = arena, .model = model, .options = options, .start = model_start(model)};
     make_plan(&plan);
     parts_run(plan.parts, plan.count);
     write_head(&plan, out);

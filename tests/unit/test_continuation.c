@@ -1,8 +1,8 @@
 // Takes each kind of continuation through the library's interface, where the sanitizers see it.
 #include <string.h>
 
-#include "compiler/analysis/bifurcation/harvest.h"
 #include "compiler/model/load.h"
+#include "compiler/report/results/diagram_words.h"
 #include "tests/unit/unit.h"
 
 static const char BAUTIN[] = "state x = 0.1 in real, y = 0.1 in real\n"
@@ -20,11 +20,8 @@ static const Model *load(Arena *arena, const char *text) {
 
 static void expect_first_point(BifurcationOptions options, PpmPointType type, double first) {
     Arena *arena = arena_new();
-    Bifurcation result;
-    PpmError error;
-    assert_int_equal(
-        bifurcation_find(arena, load(arena, BAUTIN), &options, (PpmBudget){0}, &result, &error),
-        PPM_OK);
+    const Bifurcation result =
+        bifurcation_find(arena, load(arena, BAUTIN), options, (PpmBudget){0});
     assert_true(result.finished && result.diagram.point_count > 0);
     assert_int_equal(result.diagram.points[0].at.type, type);
     assert_near(result.diagram.points[0].at.params[0], first, 1e-9);
@@ -49,11 +46,9 @@ static void yield_with_a_delay(void **state) {
     Arena *arena = arena_new();
     const Model *model =
         load(arena, "state x = 1\nparam E = 0\nx' = x*(1 - x(t - 4))\nharvest h from x = E*x\n");
-    Harvest result;
-    PpmError error;
-    assert_int_equal(
-        harvest_find(arena, model, (BifurcationAxis){0, 0, 2}, (PpmBudget){0}, &result, &error),
-        PPM_OK);
+    const BifurcationOptions options = {.axes = {{0, 0, 2}}, .axis_count = 1};
+    const Harvest result = harvest_find(arena, model, options, (PpmBudget){0});
+    assert_non_null(result.msy);
     assert_near(result.msy->params[0], 1 - M_PI / 8, 1e-9);
     assert_near(result.collapse->params[0], 1, 1e-9);
     assert_int_equal(result.limit, YIELD_STABILITY);

@@ -74,11 +74,9 @@ static void a_vast_expansion_fails_the_ring(void **state) {
 }
 
 static Equilibria find(void **state, const Model *model, bool symbolic) {
-    Equilibria found;
-    PpmError error;
-    const EquilibriaOptions options = {.symbolic = symbolic};
-    assert_int_equal(equilibria_find(*state, model, &options, (PpmBudget){0}, &found, &error),
-                     PPM_OK);
+    const Equilibria found = equilibria_find(
+        *state, model, (EquilibriaOptions){.forms_share = symbolic}, (PpmBudget){0});
+    assert_int_equal(found.obstacle.kind, OBSTACLE_NONE);
     return found;
 }
 
@@ -94,8 +92,10 @@ static void enclosures_are_tight_and_fractions_exact(void **state) {
 }
 
 static void a_total_has_weight_one_on_its_pivot(void **state) {
-    const ConservedTotals totals = conserved_totals(
-        *state, load(state, "y - x/(1 + x)", "4*x/(1 + x) - 4*y"), NULL, 0, (PpmBudget){0});
+    ModelMeaning meaning =
+        meaning_of(*state, load(state, "y - x/(1 + x)", "4*x/(1 + x) - 4*y"), (ExprList){0});
+    meaning_find_totals(&meaning, (PpmBudget){0});
+    const ConservedTotals totals = meaning.totals;
     assert_int_equal(totals.count, 1);
     assert_int_equal(totals.items[0].pivot, 1);
     assert_true(totals.items[0].weights[0] == 4 && totals.items[0].weights[1] == 1);

@@ -14,6 +14,7 @@
 #include <flint/fmpz_mpoly.h>
 #include <flint/fmpz_mpoly_factor.h>
 #include <flint/fmpz_vec.h>
+#include <flint/nmod_mat.h>
 #include <flint/ulong_extras.h>
 
 #if __FLINT_VERSION >= 3

@@ -3,8 +3,7 @@
 #ifndef COMPILER_ANALYSIS_BIFURCATION_BIFURCATION_H
 #define COMPILER_ANALYSIS_BIFURCATION_BIFURCATION_H
 
-#include "compiler/model/model.h"
-#include "runtime/core/context.h"
+#include "compiler/analysis/equilibria/equilibria.h"
 #include "runtime/stability/diagram.h"
 
 typedef struct {
@@ -12,46 +11,82 @@ typedef struct {
     double low, high;
 } BifurcationAxis;
 
+// The commands' budget, and the share of it that they keep for following branches.
 enum { BIFURCATION_DEFAULT_SECONDS = 60 };
+#define BIFURCATION_FOLLOWING_SHARE (52.0 / 60)
+
+// Relative: one point, as located from two branches, agrees with itself this well.
+#define SAME_POINT 1e-7
+
+// The kernels hold dense Jacobians, whose compiling takes too long beyond this.
+enum { BIFURCATION_MOST_STATES = 200 };
 
 typedef struct {
     BifurcationAxis axes[2];
     size_t axis_count;
-    bool cycles;      // with one axis, for flows without delay
-    bool yield_peaks; // mark where the yield turns
+    bool cycles;            // with one axis, for flows without delay
+    bool yield_peaks;       // mark where the yield turns
+    double following_share; // of the budget: the searches for equilibria may not use it
 } BifurcationOptions;
 
+// Why there is no diagram.
 typedef struct {
-    const char **items;
-    size_t count;
-} Sentences;
+    enum {
+        DIAGRAM_NOT_REFUSED,
+        DIAGRAM_SAME_AXES,
+        DIAGRAM_CYCLES_IN_PLANE,
+        DIAGRAM_CYCLES_NEED_FLOW, // without delay
+        DIAGRAM_NO_HARVEST,       // or it is switched off
+        DIAGRAM_NO_REST,          // by `obstacle`
+        DIAGRAM_TOO_MANY_STATES,
+        DIAGRAM_NOTHING_MOVES,
+        DIAGRAM_MOVING_DELAY,   // the delay of `time` changes with t
+        DIAGRAM_VARYING_STEPS,  // it is a map's, and would have to vary
+        DIAGRAM_NEGATIVE_DELAY, // it is so somewhere in the range
+        DIAGRAM_TOO_LARGE,      // the derivatives overflowed the pool
+        DIAGRAM_FAILED,         // memory or the compiler gave `failure`
+    } kind;
+    RestObstacle obstacle;
+    const Expr *time;
+    PpmError failure;
+} DiagramRefusal;
 
 typedef struct {
     const Model *model;
     BifurcationOptions options;
+    DiagramRefusal refusal;
     // With two axes the branches are curves, and the points are those of codimension two.
     PpmDiagram diagram;
-    // The branches started from lists of equilibria that were proved complete, and all were
-    // followed to their ends. Without this, the absence of a point shows little.
+    ConservedTotals totals;            // everything here is on their levels
+    const EquilibriumFamily *families; // the first that were met; none is followed
+    size_t family_count;
+
+    // No total is missing, each branch was followed to its ends with all its crossings, and none of
+    // the three below applies. Without this, the absence of a point shows little.
     bool finished;
-    Sentences notes; // what was left out or could not be finished
+    bool unproved;          // a list of equilibria to start from was not proved complete
+    const double *dead_end; // the parameters at a point from which nothing could be followed
+    bool out_of_budget;
 } Bifurcation;
 
-// Reads the value of --vary: NAME=LOW:HIGH, or NAME for the parameter's declared range.
-PpmStatus bifurcation_read_axis(const Model *model, const char *text, BifurcationAxis *axis,
-                                PpmError *error);
+// The result lives in `arena` and the model's pool.
+Bifurcation bifurcation_find(Arena *arena, const Model *model, BifurcationOptions options,
+                             PpmBudget budget);
 
-// The result lives in `arena` and the model's pool. Fails with PPM_BAD_INPUT, and an explanation,
-// for a model that depends on t or has events.
-PpmStatus bifurcation_find(Arena *arena, const Model *model, const BifurcationOptions *options,
-                           PpmBudget budget, Bifurcation *result, PpmError *error);
+typedef struct {
+    const PpmBranch *branch;
+    const PpmStretch *stretch;
+    const PpmSample *low, *high; // the ends at which the first parameter is least and greatest
+} DiagramSpan;
 
-// The findings in plain words, without the notes: "Coexistence is stable below tau = 4.018507 and
-// oscillates above, with period 52.3."
-Sentences bifurcation_sentences(Arena *arena, const Bifurcation *bifurcation);
-// Who is present along a stretch: "coexistence", "extinction", "x alone", "x and y without z", or
-// "the equilibrium" where the states are not populations.
-const char *bifurcation_community(Arena *arena, const Model *model, const PpmBranch *branch,
-                                  const PpmStretch *stretch);
+typedef struct {
+    DiagramSpan *items;
+    size_t count;
+} DiagramSpans;
+
+DiagramSpan stretch_span(const PpmBranch *branch, const PpmStretch *stretch);
+DiagramSpans diagram_spans(Arena *arena, const PpmDiagram *diagram);
+// Whether it has too many unstable roots for their crossings to be listed.
+bool span_is_unresolved(DiagramSpan span);
 
 #endif

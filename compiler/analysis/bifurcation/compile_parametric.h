@@ -3,16 +3,10 @@
 #define COMPILER_ANALYSIS_BIFURCATION_COMPILE_PARAMETRIC_H
 
 #include "compiler/analysis/bifurcation/bifurcation.h"
-#include "compiler/analysis/equilibria/equilibria.h"
 #include "runtime/stability/parametric_system.h"
 
-typedef struct {
-    PpmSystem system;
-    const size_t *kept;     // the model's index of each independent state
-    ConservedTotals totals; // each has removed one state
-} CompiledSystem;
-
-PpmStatus system_compile(Arena *arena, const Model *model, const BifurcationOptions *options,
-                         PpmBudget budget, CompiledSystem *compiled, PpmError *error);
+// The meaning is reduced, and its free parameters are the axes. Returns false with a refusal.
+bool compile_parametric(const ModelMeaning *meaning, const BifurcationOptions *options,
+                        PpmSystem *system, DiagramRefusal *refusal);
 
 #endif

@@ -20,11 +20,14 @@ typedef struct {
     const PpmSample *collapse;
     const PpmSample *last_stable; // likewise the last stable one with a yield
     const PpmSample **lost;       // by state: likewise the last at which it is present
+    bool unstable_first;          // `last_stable` is not where the yield collapses
 } Harvest;
 
-// Fails with PPM_BAD_INPUT if the model has no harvest.
-PpmStatus harvest_find(Arena *arena, const Model *model, BifurcationAxis axis, PpmBudget budget,
-                       Harvest *result, PpmError *error);
-Sentences harvest_sentences(Arena *arena, const Harvest *harvest);
+// The options have one axis.
+Harvest harvest_find(Arena *arena, const Model *model, BifurcationOptions options,
+                     PpmBudget budget);
+
+// `what` is a state, or the number of states for the yield.
+double harvest_amount(const Harvest *harvest, const PpmSample *sample, size_t what);
 
 #endif

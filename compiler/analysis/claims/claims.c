@@ -14,18 +14,16 @@ static void bind_parameters(Trial *trial) {
     const Model *model = trial->model;
     const ModelClaim *claim = trial->claim;
     Arena *arena = trial->region.arena;
-    ExprMap bindings = model_bindings(arena, model, (ExprList){0}, false);
-    trial->rates = ARENA_NEW(arena, const Expr *, model->state_count);
-    for (size_t i = 0; i < model->state_count; i++) {
-        trial->rates[i] = expr_substitute(model->pool, model->states[i].rate, &bindings);
-        trial->uses |= trial->rates[i]->uses;
-    }
+    const ModelMeaning meaning = meaning_of(arena, model, (ExprList){0});
+    trial->rates = meaning.rates;
+    trial->uses = meaning.uses;
     if (claim->function)
-        trial->function = expr_substitute(model->pool, claim->function, &bindings);
+        trial->function = expr_substitute(model->pool, claim->function, meaning.bindings);
     trial->values = ARENA_NEW(arena, ClaimValue, claim->value_count);
     for (size_t i = 0; i < claim->value_count; i++) {
         trial->values[i] = claim->values[i];
-        trial->values[i].value = expr_substitute(model->pool, claim->values[i].value, &bindings);
+        trial->values[i].value =
+            expr_substitute(model->pool, claim->values[i].value, meaning.bindings);
     }
     if ((trial->uses | (trial->function ? trial->function->uses : 0)) & USES_TIME)
         trial->region = region_with_axis(trial->region, model->state_count,

@@ -4,20 +4,13 @@
 #include "compiler/analysis/equilibria/dynamics.h"
 #include "compiler/base/text.h"
 
-static const Expr *finite_bound(ExprPool *pool, const Expr *bound, ExprMap *bindings) {
-    bound = bound ? expr_substitute(pool, bound, bindings) : NULL;
-    return bound && isfinite(expr_evaluate(bound, &(ExprPoint){0})) ? bound : NULL;
-}
-
 Region model_domain(Arena *arena, const Model *model, PpmBudget budget) {
-    ExprMap bindings = model_bindings(arena, model, (ExprList){0}, false);
+    const ModelMeaning meaning = meaning_of(arena, model, (ExprList){0});
     const double *initial = model_start(model).states;
     Axis *axes = ARENA_NEW(arena, Axis, model->state_count);
     for (size_t i = 0; i < model->state_count; i++) {
-        const ModelState *state = &model->states[i];
-        axes[i] = axis_new(arena, expr_leaf(model->pool, EXPR_STATE, i),
-                           finite_bound(model->pool, state->lower, &bindings),
-                           finite_bound(model->pool, state->upper, &bindings));
+        axes[i] = axis_new(arena, expr_leaf(model->pool, EXPR_STATE, i), meaning.lower[i],
+                           meaning.upper[i]);
         axes[i].typical = isnormal(initial[i]) ? fabs(initial[i]) : 1;
     }
     Region region = region_new(arena, model->pool, budget);

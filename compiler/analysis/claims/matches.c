@@ -14,19 +14,12 @@ static Problem narrowed(Problem problem, const ClaimValue *value) {
     return problem_requiring(problem_requiring(problem, above), below);
 }
 
-static void add_stability(Arena *arena, const Model *model, const Dynamics *dynamics,
-                          const Root *root, PpmBudget budget, Equilibrium *point) {
-    ExprMap gradients = {.arena = arena};
-    Site site;
-    site_open(&site, arena, dynamics, root, dynamics_delayed(dynamics), budget);
-    site.gradients = &gradients;
-    judge_stability(arena, model, &site, point);
-}
-
 Matches find_matches(Arena *arena, const Model *model, const MatchWish *wish) {
     if (model->state_count > EQUILIBRIA_MOST_STATES)
         return (Matches){0};
-    const Dynamics dynamics = dynamics_new(arena, model, (ExprList){0}, wish->budget);
+    const Dynamics dynamics = dynamics_new(meaning_of(arena, model, (ExprList){0}), wish->budget);
+    if (dynamics.meaning.totals.shortfall) // a match might lie on another level
+        return (Matches){0};
     Problem problem = dynamics.problem;
     double *start = arena_copy(arena, model_start(model).states, model->state_count, sizeof *start);
     for (size_t i = 0; i < wish->count; i++) {
@@ -46,7 +39,7 @@ Matches find_matches(Arena *arena, const Model *model, const MatchWish *wish) {
         Match match = {{.state = root->nearest, .exact = root->exact, .stability = PPM_UNDEFINED},
                        is_example};
         if (wish->with_stability)
-            add_stability(arena, model, &dynamics, root, wish->budget, &match.point);
+            judge_stability(arena, &dynamics, root, wish->budget, &match.point);
         ARENA_PUSH(arena, matches.items, matches.count, match);
     }
     return matches;

@@ -47,12 +47,8 @@ static void add_trespass(const Trial *trial, Text *text) {
 static void refute_existence(const Trial *trial) {
     Arena *arena = trial->region.arena;
     const EquilibriaOptions options = {.skip_stability = true};
-    Equilibria all;
-    PpmError error;
-    if (equilibria_find(arena, trial->model, &options,
-                        ppm_budget_share(trial->region.budget, NEAREST_SHARE), &all,
-                        &error) != PPM_OK)
-        all = (Equilibria){0};
+    const Equilibria all = equilibria_find(arena, trial->model, options,
+                                           ppm_budget_share(trial->region.budget, NEAREST_SHARE));
     const double *nearest = NULL;
     for (size_t k = 0; k < all.point_count; k++)
         if (!nearest || distance_to(trial, all.points[k].state) < distance_to(trial, nearest))
@@ -71,7 +67,7 @@ static void refute_existence(const Trial *trial) {
         text_add(&text, "; the domain holds none at all");
     if (all.family_count)
         text_format(&text, "; there is also %s of them, %s", family_noun(arena, &all.families[0]),
-                    all.families[0].description);
+                    family_description(arena, trial->model, &all.families[0]));
     conclude(trial, CLAIM_FAILS, "%s", text_string(&text));
 }
 
@@ -141,9 +137,10 @@ static PpmStability stability_by_distance(const Trial *trial, const Equilibrium 
     return rises ? PPM_UNSTABLE : PPM_UNDEFINED;
 }
 
-static const char *evidence_of(Arena *arena, const Equilibrium *point) {
+static const char *evidence_of(Arena *arena, const Model *model, const Equilibrium *point) {
     if (!point->eigenvalue_count)
-        return point->note ? point->note : "it has no linearisation";
+        return point->caveat.kind ? equilibrium_note(arena, model, point)
+                                  : "it has no linearisation";
     return arena_format(arena, "its %s %s",
                         point->eigenvalue_count > 1 ? "eigenvalues are" : "eigenvalue is",
                         equilibrium_eigenvalues(arena, point, EIGENVALUES_SHOWN));
@@ -152,7 +149,8 @@ static const char *evidence_of(Arena *arena, const Equilibrium *point) {
 static void judge_match(const Trial *trial, const Match *match) {
     Arena *arena = trial->region.arena;
     const Equilibrium *point = &match->point;
-    const char *place = name_nearest(trial, point->state), *evidence = evidence_of(arena, point);
+    const char *place = name_nearest(trial, point->state),
+               *evidence = evidence_of(arena, trial->model, point);
     if (trial->claim->kind == CLAIM_EQUILIBRIUM) {
         conclude(trial, CLAIM_HOLDS, "there is an equilibrium at %s%s", place,
                  match->is_example ? ", one of a family" : "");

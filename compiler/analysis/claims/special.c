@@ -6,6 +6,7 @@
 #include "compiler/analysis/bifurcation/bifurcation.h"
 #include "compiler/analysis/claims/matches.h"
 #include "compiler/base/text.h"
+#include "compiler/report/results/diagram_words.h"
 
 enum { LONGEST_PERIOD = 4 };
 
@@ -35,15 +36,15 @@ static Survey survey(const Inquiry *inquiry, double low, double high) {
     const BifurcationOptions options = {.axes = {{inquiry->claimed->variable->index, low, high}},
                                         .axis_count = 1,
                                         .cycles = inquiry->type == PPM_CYCLE_FLIP};
-    Bifurcation found;
     PpmError error;
     if (ppm_budget_spent(inquiry->trial->region.budget))
         return (Survey){.problem = "The time budget ran out."};
-    if (bifurcation_find(arena, inquiry->model, &options, inquiry->trial->region.budget, &found,
-                         &error) != PPM_OK)
+    const Bifurcation found =
+        bifurcation_find(arena, inquiry->model, options, inquiry->trial->region.budget);
+    if (bifurcation_refusal(arena, &found, &error))
         return (Survey){.problem = arena_format(arena, "%s", error.message)};
-    Survey result = {NULL, found.finished,
-                     found.notes.count ? found.notes.items[found.notes.count - 1] : ""};
+    const Sentences notes = bifurcation_notes(arena, &found);
+    Survey result = {NULL, found.finished, notes.count ? notes.items[notes.count - 1] : ""};
     for (size_t k = 0; k < found.diagram.point_count; k++) {
         const PpmSample *at = &found.diagram.points[k].at;
         if (at->type == inquiry->type &&

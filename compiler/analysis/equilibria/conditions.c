@@ -5,11 +5,14 @@
 #include "compiler/algebra/term.h"
 #include "compiler/prove/roots/problem.h"
 
+// Factoring shows signs, so it is worth this many times the leaves, and this many more.
+static const double FACTORED_GROWTH = 4, FACTORED_SLACK = 40;
+
 // A sign times factors, each to the first power.
 typedef struct {
     int sign;
     ExprList factors;
-} Product;
+} SignedFactors;
 
 static int assumed_sign(const Assumptions *assumptions, const Expr *e) {
     Arena *scratch = arena_new();
@@ -21,14 +24,16 @@ static int assumed_sign(const Assumptions *assumptions, const Expr *e) {
     return interval_is_empty(bounds) ? 0 : bounds.lo >= 0 ? 1 : bounds.hi <= 0 ? -1 : 0;
 }
 
-static void multiply_by_poly(const Assumptions *assumptions, Product *product, const Poly *p);
+static void multiply_by_poly(const Assumptions *assumptions, SignedFactors *product, const Poly *p);
 
-static void multiply_by_fraction(const Assumptions *assumptions, Product *product, Fraction f) {
+static void multiply_by_fraction(const Assumptions *assumptions, SignedFactors *product,
+                                 Fraction f) {
     multiply_by_poly(assumptions, product, f.numerator);
     multiply_by_poly(assumptions, product, f.denominator);
 }
 
-static void multiply_by_expr(const Assumptions *assumptions, Product *product, const Expr *e) {
+static void multiply_by_expr(const Assumptions *assumptions, SignedFactors *product,
+                             const Expr *e) {
     const int sign = assumed_sign(assumptions, e);
     const size_t twin = expr_list_find(product->factors, e);
     if (sign)
@@ -41,14 +46,15 @@ static void multiply_by_expr(const Assumptions *assumptions, Product *product, c
 
 // The sign of a + b*sqrt(d) is that of a or of b, as a^2 - b^2*d is positive or negative. Returns
 // whether that removed the root.
-static bool multiply_by_surd(const Assumptions *assumptions, Product *product, const Poly *p) {
+static bool multiply_by_surd(const Assumptions *assumptions, SignedFactors *product,
+                             const Poly *p) {
     const size_t root = square_root_in(p);
     if (root == p->ring->count)
         return false;
     const Poly *a = poly_coefficient(p, root, 0), *b = poly_coefficient(p, root, 1);
     const Fraction norm =
-        fraction_reduce_roots(fraction_mul(fraction_whole(p), conjugate(p, root)));
-    Product of_norm = {1, {0}};
+        fraction_reduce_roots(fraction_mul(fraction_whole(p), surd_conjugate(p, root)));
+    SignedFactors of_norm = {1, {0}};
     multiply_by_fraction(assumptions, &of_norm, norm);
     const int sign_a = assumed_sign(assumptions, poly_expr(a));
     if (of_norm.factors.count == 0) {
@@ -62,7 +68,8 @@ static bool multiply_by_surd(const Assumptions *assumptions, Product *product, c
     return true;
 }
 
-static void multiply_by_poly(const Assumptions *assumptions, Product *product, const Poly *p) {
+static void multiply_by_poly(const Assumptions *assumptions, SignedFactors *product,
+                             const Poly *p) {
     const PolyFactors factors = poly_factor(p);
     product->sign *= poly_is_zero(p) ? 0 : poly_term_sign(factors.unit, 0, NULL);
     for (size_t i = 0; i < factors.count && !p->ring->failed; i++) {
@@ -96,14 +103,14 @@ static const Expr *same_sign(ExprPool *pool, const Expr *e) {
     return e;
 }
 
-static Product deciding_factors(const Assumptions *assumptions, const Expr *value) {
+static SignedFactors deciding_factors(const Assumptions *assumptions, const Expr *value) {
     const ExprSlice given = expr_operands(&value, EXPR_PRODUCT);
     const Expr *simpler = expr_integer(assumptions->pool, 1);
     for (size_t i = 0; i < given.count; i++)
         simpler =
             expr_mul(assumptions->pool, simpler, same_sign(assumptions->pool, given.items[i]));
     value = simpler;
-    Product product = {1, {0}}, plain = product;
+    SignedFactors product = {1, {0}}, plain = product;
     const ExprSlice factors = expr_operands(&value, EXPR_PRODUCT);
     double plain_size = 0, size = 0;
     for (size_t i = 0; i < factors.count; i++)
@@ -117,10 +124,10 @@ static Product deciding_factors(const Assumptions *assumptions, const Expr *valu
         plain_size += expr_written_size(plain.factors.items[i]);
     for (size_t i = 0; i < product.factors.count; i++)
         size += expr_written_size(product.factors.items[i]);
-    return failed || size > 4 * plain_size + 40 ? plain : product;
+    return failed || size > FACTORED_GROWTH * plain_size + FACTORED_SLACK ? plain : product;
 }
 
-static const Expr *product_is_positive(const Assumptions *assumptions, Product product) {
+static const Expr *product_is_positive(const Assumptions *assumptions, SignedFactors product) {
     ExprPool *pool = assumptions->pool;
     const Expr *value = expr_mul(pool, expr_integer(pool, product.sign),
                                  expr_product(pool, product.factors.items, product.factors.count));
@@ -129,9 +136,9 @@ static const Expr *product_is_positive(const Assumptions *assumptions, Product p
 }
 
 // A factor that is a condition by itself has a known sign in the others.
-static void cancel_known(const Assumptions *assumptions, Product *products, size_t count) {
+static void cancel_known(const Assumptions *assumptions, SignedFactors *products, size_t count) {
     for (size_t round = 0; round < 2 * count; round++) {
-        const Product known = products[round % count];
+        const SignedFactors known = products[round % count];
         for (size_t j = 0; j < count && known.factors.count == 1; j++) {
             const Expr *factor = known.factors.items[0];
             if (products[j].factors.count < 2 ||
@@ -165,14 +172,14 @@ static bool is_monomial(const Expr *e) {
 }
 
 Conditions conditions_of(const Assumptions *assumptions, ExprList values, bool *never) {
-    Product *products = ARENA_NEW(assumptions->arena, Product, values.count);
+    SignedFactors *products = ARENA_NEW(assumptions->arena, SignedFactors, values.count);
     for (size_t i = 0; i < values.count; i++)
         products[i] = deciding_factors(assumptions, values.items[i]);
     cancel_known(assumptions, products, values.count);
     // What the assumptions settle is shown in full, if it is false or there is nothing else.
     Conditions open = {.known = true}, granted = open, denied = open;
     for (size_t i = 0; i < values.count; i++) {
-        const Product whole = {1, {values.items + i, 1}};
+        const SignedFactors whole = {1, {values.items + i, 1}};
         if (products[i].factors.count)
             insert(assumptions->arena, &open, product_is_positive(assumptions, products[i]));
         else if (products[i].sign <= 0)

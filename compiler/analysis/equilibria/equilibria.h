@@ -2,33 +2,9 @@
 #ifndef COMPILER_ANALYSIS_EQUILIBRIA_EQUILIBRIA_H
 #define COMPILER_ANALYSIS_EQUILIBRIA_EQUILIBRIA_H
 
-#include "compiler/model/model.h"
-#include "runtime/core/context.h"
+#include "compiler/model/meaning.h"
+#include "compiler/prove/roots/solver.h"
 #include "runtime/stability/spectrum.h"
-
-// A sum of states that never changes. Each total has weight 1 on its own `pivot` and 0 on the
-// pivots of the others, so the pivots can be eliminated at sight.
-typedef struct {
-    size_t pivot;
-    const double *weights; // by state
-    double level;          // its value at the initial state
-    const Expr *sum;       // the same two exactly, at the present values of the parameters
-    const Expr *exact_level;
-    // For showing: the sum plus multiples of the others, so as to have no negative weights if it
-    // can.
-    const Expr *shown_sum;
-    double shown_level;
-} ConservedTotal;
-
-typedef struct {
-    const ConservedTotal *items;
-    size_t count;
-} ConservedTotals;
-
-// The `free_count` parameters in `free` stay symbols in `sum` and `exact_level`, and only totals
-// that are conserved whatever their values are returned.
-ConservedTotals conserved_totals(Arena *arena, const Model *model, const Expr *const *free,
-                                 size_t free_count, PpmBudget budget);
 
 // Comparisons in parameters that must all hold.
 typedef struct {
@@ -45,6 +21,26 @@ typedef struct {
     Conditions exists_if, stable_if;
 } ClosedForm;
 
+// Why a verdict on stability does not rest on a whole spectrum.
+typedef struct {
+    enum {
+        CAVEAT_NONE,
+        CAVEAT_NOTHING_MOVES, // every state is conserved
+        CAVEAT_NO_BUDGET,
+        CAVEAT_MOVING_DELAY,  // a delay changes with time
+        CAVEAT_KINK,          // a piecewise function in the rate of `state` switches here
+        CAVEAT_NO_DERIVATIVE, // a derivative of that rate is infinite, or 0/0
+        CAVEAT_UNRESOLVED,    // some characteristic roots may be missing
+        CAVEAT_NO_SPECTRUM,   // ppm_spectrum() gave `failure`
+    } kind;
+    size_t state;
+    // How solutions leave a point with no Jacobian: along the axis of `exit_state`, or while it is
+    // 0.
+    enum { LEAVES_UNKNOWN, LEAVES_ALONG_AXIS, LEAVES_WITHIN_FACE } leaves;
+    size_t exit_state;
+    const PpmError *failure;
+} StabilityCaveat;
+
 typedef struct {
     const double *state;
     const double *low, *high; // a proved enclosure of each state
@@ -54,54 +50,55 @@ typedef struct {
     PpmKind kind;
     const PpmEigenvalue *eigenvalues; // within the level of any conserved totals
     size_t eigenvalue_count;
-    const char *note;       // why there is no Jacobian, say; or NULL
-    const ClosedForm *form; // with `symbolic`, if one was found
+    StabilityCaveat caveat;
+    const ClosedForm *form; // if one was asked for and found
 } Equilibrium;
 
 // A curve, surface or solid of equilibria.
 typedef struct {
     size_t dimension;
-    const char *description; // "x1 = 0, x3 = 0"
-    const Expr **relations;  // the same as comparisons, which hold within the domain
+    const Expr **relations; // comparisons that define it, within the domain
     size_t relation_count;
     const double *example; // one of its points
 } EquilibriumFamily;
 
+enum { EQUILIBRIA_DEFAULT_SECONDS = 10 };
+// Beyond this the dense algebra is hopeless within any budget, and nothing is searched.
+enum { EQUILIBRIA_MOST_STATES = 1000 };
+
 typedef struct {
+    double forms_share;  // of the budget, at most, for closed forms and conditions; 0 for none
+    bool skip_stability; // leave every point PPM_UNDEFINED, which is quicker
+} EquilibriaOptions;
+
+typedef struct {
+    const Model *model;
+    EquilibriaOptions options;
+    RestObstacle obstacle; // with one, nothing is searched
+
     Equilibrium *points; // the isolated ones, those with fewer populations present first
     EquilibriumFamily *families;
     size_t point_count, family_count;
     ConservedTotals totals; // everything here refers to their levels
 
-    bool complete;           // it is proved that the domain holds nothing more
-    const char **unsearched; // otherwise, phrases that say where more may lie, and why
-    size_t unsearched_count;
-    bool out_of_time;
+    bool complete; // it is proved that the domain holds nothing more, and no total is missing
+    Gap *gaps;     // where more may lie
+    size_t gap_count;
+    const Interval *domain; // by state, if there are gaps
+    bool out_of_budget;
 
-    // With `symbolic`: the forms that give no equilibrium at the present parameter values, and
-    // the parameters that the conditions take to be positive.
+    // The forms that give no equilibrium at the present parameter values, and the parameters that
+    // the conditions take to be positive.
     const ClosedForm **absent;
     size_t absent_count;
     ExprList assumed_positive;
     ExprList held_at_zero; // parameters that are 0, and are kept so because a total depends on it
-    bool forms_cut_short;  // by the time budget or by their size
+    bool forms_cut_short;  // by the budget or by their size
     bool piecewise;        // so each form and its conditions describe one piece of the rates
 } Equilibria;
 
-#define PIECEWISE_CAVEAT                                                                        \
-    "The rates are piecewise, and each condition describes one piece: a point may also exist, " \
-    "or be stable, in another."
-
-enum { EQUILIBRIA_DEFAULT_SECONDS = 10 };
-
-typedef struct {
-    bool symbolic;       // also find closed forms and conditions
-    bool skip_stability; // leave every point PPM_UNDEFINED, which is quicker
-} EquilibriaOptions;
-
-// The result lives in `arena` and the model's pool. Fails with PPM_BAD_INPUT, and an explanation,
-// for a model that depends on t or has events.
-PpmStatus equilibria_find(Arena *arena, const Model *model, const EquilibriaOptions *options,
-                          PpmBudget budget, Equilibria *result, PpmError *error);
+// The result lives in `arena` and the model's pool.
+Equilibria equilibria_find(Arena *arena, const Model *model, EquilibriaOptions options,
+                           PpmBudget budget);
 
 #endif

@@ -1,16 +1,11 @@
-// Describes families by their equations, and gaps by their bounds.
+// Defines each family by relations, and finds what lies within another.
 #include "compiler/analysis/equilibria/families.h"
 
 #include "compiler/algebra/builtin.h"
 #include "compiler/algebra/poly/fraction.h"
 #include "compiler/algebra/simplify.h"
 #include "compiler/algebra/term.h"
-#include "compiler/base/text.h"
 #include "compiler/prove/roots/forms.h"
-
-#include <string.h>
-
-enum { MOST_PHRASES = 6, MOST_BOUNDS = 8 };
 
 // `difference` compared with 0, with its terms on the sides where they are positive.
 static const Expr *balanced(ExprPool *pool, Relation relation, const Expr *difference) {
@@ -51,20 +46,6 @@ static ExprList relations_of(Arena *arena, const Problem *shape, size_t state_co
             ARENA_PUSH(arena, list.items, list.count, bound);
     }
     return list;
-}
-
-static const char *describe(Arena *arena, const Model *model, ExprList relations) {
-    Text text = {.arena = arena};
-    for (size_t i = 0; i < relations.count; i++) {
-        const Expr *relation = relations.items[i];
-        text_add(&text, i ? ", " : "");
-        if (relation->kind == EXPR_COMPARE && relation->index == RELATION_EQUAL)
-            text_format(&text, "%s = %s", expr_text(arena, relation->args[0], &model->names),
-                        expr_text(arena, relation->args[1], &model->names));
-        else
-            text_add(&text, expr_text(arena, relation, &model->names));
-    }
-    return relations.count ? text_string(&text) : "the whole domain";
 }
 
 // Whether no relation is seen to fail at the root. A strict inequality may hold in the limit.
@@ -116,25 +97,25 @@ static bool lies_within(const Solver *solver, const Family *small, const Equilib
     return true;
 }
 
-static void add_family(Arena *arena, const Model *model, const Solver *solver, const Family *family,
+static void add_family(Arena *arena, const Solver *solver, const Family *family,
                        Equilibria *result) {
     for (size_t k = 0; k < result->family_count; k++)
         if (holds_at(solver, &result->families[k], &family->example) &&
             lies_within(solver, family, &result->families[k]))
             return;
-    const size_t n = model->state_count;
+    const size_t n = solver->state_count;
     const ExprList relations = relations_of(arena, &family->shape, n);
     const EquilibriumFamily described = {
-        family->dimension, describe(arena, model, relations), relations.items, relations.count,
+        family->dimension, relations.items, relations.count,
         arena_copy(arena, family->example.nearest, n, sizeof(double))};
     ARENA_PUSH(arena, result->families, result->family_count, described);
 }
 
-void gather_families(Arena *arena, const Model *model, Solver *solver, Equilibria *result) {
-    for (size_t dimension = model->state_count; dimension > 0; dimension--)
+void gather_families(Arena *arena, Solver *solver, Equilibria *result) {
+    for (size_t dimension = solver->state_count; dimension > 0; dimension--)
         for (size_t i = 0; i < solver->family_count; i++)
             if (solver->families[i].dimension == dimension)
-                add_family(arena, model, solver, &solver->families[i], result);
+                add_family(arena, solver, &solver->families[i], result);
     size_t kept = 0;
     for (size_t i = 0; i < solver->root_count; i++) {
         size_t k = 0;
@@ -145,80 +126,4 @@ void gather_families(Arena *arena, const Model *model, Solver *solver, Equilibri
             solver->roots[kept++] = solver->roots[i];
     }
     solver->root_count = kept;
-}
-
-// Rounded outwards to a few digits, or to as many as show the interval's width.
-static const char *end_text(Arena *arena, Interval bounds, bool upper) {
-    const double x = upper ? bounds.hi : bounds.lo;
-    if (fabs(x) < 1e-280)
-        return "0";
-    const double spread = fmin(fabs(x), fmax(bounds.hi - bounds.lo, 1e-9 * fabs(x)));
-    const double unit = pow(10, floor(log10(spread)) - 2);
-    return arena_format(arena, "%.12g", unit * (upper ? ceil(x / unit) : floor(x / unit)));
-}
-
-static const char *region_text(Arena *arena, const Model *model, const Interval *bounds,
-                               const Interval *domain) {
-    Text text = {.arena = arena};
-    size_t shown = 0;
-    for (size_t i = 0; i < model->state_count; i++) {
-        const Interval x = interval_meet(bounds[i], domain[i]);
-        const char *name = model->states[i].name;
-        if (interval_is_empty(x) || (x.lo == domain[i].lo && x.hi == domain[i].hi))
-            continue;
-        text_add(&text, shown ? ", " : "");
-        if (shown++ == MOST_BOUNDS) {
-            text_add(&text, "…");
-            break;
-        }
-        if (x.lo == x.hi)
-            text_format(&text, "%s = %.10g", name, x.lo);
-        else if (interval_is_bounded(x))
-            text_format(&text, "%s in [%s, %s]", name, end_text(arena, x, false),
-                        end_text(arena, x, true));
-        else
-            text_format(&text, "%s %s %s", name,
-                        isinf(x.hi) ? ">=" : "<=", end_text(arena, x, !isinf(x.hi)));
-    }
-    return shown ? text_string(&text) : "anywhere in the domain";
-}
-
-static void add_phrase(Arena *arena, Equilibria *result, const char *region, GapReason reason) {
-    static const char *const reasons[] = {
-        [GAP_TIME] = "the time budget ran out",
-        [GAP_SIZE] = "the system is too large to solve completely",
-        [GAP_UNBOUNDED] = "no bound on the equilibria could be shown",
-        [GAP_SINGULAR] = "the equations are degenerate there",
-        [GAP_NO_LIMIT] = "a rate has no value there, and its limit could not be found"};
-    const char *phrase = arena_format(arena, "%s (%s)", region, reasons[reason]);
-    for (size_t i = 0; i < result->unsearched_count; i++)
-        if (strcmp(result->unsearched[i], phrase) == 0)
-            return;
-    ARENA_PUSH(arena, result->unsearched, result->unsearched_count, phrase);
-}
-
-void gather_gaps(Arena *arena, const Model *model, const Solver *solver, const Interval *domain,
-                 Equilibria *result) {
-    const size_t n = model->state_count;
-    result->complete = solver->gap_count == 0;
-    for (GapReason reason = GAP_TIME; reason <= GAP_NO_LIMIT; reason++) {
-        // Many gaps with one reason are told as one that covers them all.
-        Interval *hull = NULL;
-        size_t count = 0;
-        for (size_t k = 0; k < solver->gap_count; k++) {
-            const Interval *bounds = solver->gaps[k].bounds;
-            if (solver->gaps[k].reason != reason)
-                continue;
-            hull = count++ ? hull : arena_copy(arena, bounds, n, sizeof *bounds);
-            for (size_t i = 0; i < n; i++)
-                hull[i] = interval_hull(hull[i], bounds[i]);
-        }
-        result->out_of_time |= reason == GAP_TIME && count;
-        if (count > MOST_PHRASES)
-            add_phrase(arena, result, region_text(arena, model, hull, domain), reason);
-        for (size_t k = 0; k < solver->gap_count && count <= MOST_PHRASES; k++)
-            if (solver->gaps[k].reason == reason)
-                add_phrase(arena, result, region_text(arena, model, solver->gaps[k].bounds, domain),
-                           reason);
-    }
 }

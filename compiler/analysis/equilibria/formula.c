@@ -6,7 +6,10 @@
 #include "compiler/algebra/term.h"
 #include "compiler/prove/roots/problem.h"
 
+// In words: a formula beyond this would not be read, so it is not worth factoring.
 enum { SIZE_LIMIT = 1500 };
+// Factors read better, so they are worth this many times the leaves, and this many more.
+static const double TIDY_GROWTH = 1.25, TIDY_SLACK = 2;
 
 size_t square_root_in(const Poly *p) {
     PolyRing *ring = p->ring;
@@ -16,7 +19,7 @@ size_t square_root_in(const Poly *p) {
     return ring->count;
 }
 
-Fraction conjugate(const Poly *p, size_t root) {
+Fraction surd_conjugate(const Poly *p, size_t root) {
     const Poly *a = poly_coefficient(p, root, 0);
     return fraction_whole(poly_sub(poly_add(a, a), p));
 }
@@ -31,7 +34,7 @@ Fraction formula_fraction(const Assumptions *assumptions, const Expr *e) {
     const size_t root = square_root_in(f.denominator);
     if (root == f.denominator->ring->count)
         return f;
-    const Fraction other = conjugate(f.denominator, root);
+    const Fraction other = surd_conjugate(f.denominator, root);
     return fraction_div(fraction_reduce_roots(fraction_mul(fraction_whole(f.numerator), other)),
                         fraction_reduce_roots(fraction_mul(fraction_whole(f.denominator), other)));
 }
@@ -116,7 +119,7 @@ static const Expr *tidy_inside(const Assumptions *assumptions, const Expr *e) {
 
 const Expr *tidy_formula(const Assumptions *assumptions, const Expr *e) {
     e = tidy_inside(assumptions, e);
-    return factored(assumptions, e, 1.25 * expr_written_size(e) + 2);
+    return factored(assumptions, e, TIDY_GROWTH * expr_written_size(e) + TIDY_SLACK);
 }
 
 const Expr *tidy_equation(const Assumptions *assumptions, const Expr *e) {

@@ -22,6 +22,6 @@ Fraction formula_fraction(const Assumptions *assumptions, const Expr *e);
 // A variable in which p is linear and that is the square root of more than an atom; or the count.
 size_t square_root_in(const Poly *p);
 // a - b*s, for p = a + b*s.
-Fraction conjugate(const Poly *p, size_t root);
+Fraction surd_conjugate(const Poly *p, size_t root);
 
 #endif

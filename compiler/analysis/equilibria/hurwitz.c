@@ -4,16 +4,18 @@
 #include "compiler/analysis/equilibria/hurwitz.h"
 
 #include "compiler/prove/roots/problem.h"
+#include "runtime/core/closure.h"
 
+// The terms of a determinant grow as the factorial of its size.
 enum { LARGEST_BLOCK = 6 };
 
 typedef struct {
     ExprPool *pool;
     const Expr *entries[LARGEST_BLOCK][LARGEST_BLOCK];
-} Matrix;
+} SymbolicBlock;
 
 // The determinant of the rows and columns whose bits are set.
-static const Expr *minor_of(const Matrix *matrix, unsigned rows, unsigned columns) {
+static const Expr *minor_of(const SymbolicBlock *matrix, unsigned rows, unsigned columns) {
     ExprPool *pool = matrix->pool;
     if (!rows)
         return expr_integer(pool, 1);
@@ -34,7 +36,7 @@ static const Expr *minor_of(const Matrix *matrix, unsigned rows, unsigned column
 }
 
 // The coefficients of det(z - J), from the highest power down.
-static void characteristic(const Matrix *matrix, size_t n, const Expr **coefficients) {
+static void characteristic(const SymbolicBlock *matrix, size_t n, const Expr **coefficients) {
     for (size_t k = 0; k <= n; k++)
         coefficients[k] = expr_integer(matrix->pool, 0);
     for (unsigned subset = 0; subset < 1U << n; subset++) {
@@ -62,8 +64,8 @@ static void disc_to_half_plane(ExprPool *pool, size_t n, const Expr **coefficien
     }
 }
 
-static void add_block(const Assumptions *assumptions, const Matrix *block, size_t n, bool is_map,
-                      ExprList *values) {
+static void add_block(const Assumptions *assumptions, const SymbolicBlock *block, size_t n,
+                      bool is_map, ExprList *values) {
     ExprPool *pool = assumptions->pool;
     const Expr *coefficients[LARGEST_BLOCK + 1];
     characteristic(block, n, coefficients);
@@ -75,7 +77,7 @@ static void add_block(const Assumptions *assumptions, const Matrix *block, size_
         if (k == 0 || (n - k) % 2 == 0 || k == 1)
             *values = expr_list_with(assumptions->arena, *values, coefficients[k]);
     }
-    Matrix hurwitz = {.pool = pool};
+    SymbolicBlock hurwitz = {.pool = pool};
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
             hurwitz.entries[i][j] = 2 * j + 1 >= i && 2 * j + 1 - i <= n
@@ -118,7 +120,7 @@ static void add_delayed_state(const Assumptions *assumptions, const Expr *a, con
 }
 
 // A map of one state with a whole delay is a plain map of its past values. Returns its size, or 0.
-static size_t to_companion(Matrix *block, const Expr *delayed, const Expr *lag) {
+static size_t to_companion(SymbolicBlock *block, const Expr *delayed, const Expr *lag) {
     if (!expr_is_integer(lag) || lag->value < 1 || lag->value >= LARGEST_BLOCK)
         return 0;
     const size_t size = (size_t)lag->value + 1;
@@ -128,34 +130,22 @@ static size_t to_companion(Matrix *block, const Expr *delayed, const Expr *lag) 
     return size;
 }
 
-// feeds[i*n + j]: state j acts on state i, by some path.
-static bool *find_paths(Arena *arena, const SymbolicLinearisation *linear) {
-    const size_t n = linear->size, area = n * n;
-    bool *feeds = ARENA_NEW(arena, bool, area);
-    for (size_t at = 0; at < area; at++)
-        feeds[at] = !expr_is(linear->present[at], 0) || !expr_is(linear->delayed[at], 0);
-    for (size_t via = 0; via < n; via++)
-        for (size_t at = 0; at < area; at++)
-            feeds[at] |= feeds[at - at % n + via] && feeds[via * n + at % n];
-    return feeds;
-}
-
 Conditions stability_conditions(const Assumptions *assumptions,
                                 const SymbolicLinearisation *linear) {
     const size_t n = linear->size;
-    const bool *feeds = find_paths(assumptions->arena, linear);
+    bool *feeds = ARENA_NEW(assumptions->arena, bool, n *n);
+    for (size_t at = 0; at < n * n; at++)
+        feeds[at] = !expr_is(linear->present[at], 0) || !expr_is(linear->delayed[at], 0);
+    ppm_close_paths(n, feeds);
     size_t *group = ARENA_NEW(assumptions->arena, size_t, n);
     ExprList values = {0}, others = {0};
     for (size_t i = 0; i < n; i++) {
-        size_t count = 0;
-        for (size_t j = 0; j < n; j++)
-            if (i == j || (feeds[i * n + j] && feeds[j * n + i]))
-                group[count++] = j;
-        if (group[0] != i)
+        size_t count = ppm_block_led_by(n, feeds, i, group);
+        if (count == 0)
             continue;
         if (count > LARGEST_BLOCK || ppm_budget_spent(assumptions->budget))
             return (Conditions){0};
-        Matrix block = {.pool = assumptions->pool};
+        SymbolicBlock block = {.pool = assumptions->pool};
         bool delayed = false;
         for (size_t k = 0; k < count * count; k++) {
             const size_t at = group[k / count] * n + group[k % count];

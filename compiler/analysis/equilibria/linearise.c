@@ -6,6 +6,7 @@
 #include "compiler/prove/roots/faces.h"
 #include "compiler/prove/roots/piecewise.h"
 
+// That may meet at a point, in one rate: they double with each switch.
 enum { MOST_PIECES = 64 };
 
 static int sign_at_site(void *context, const Expr *e) {
@@ -13,14 +14,15 @@ static int sign_at_site(void *context, const Expr *e) {
     return ball_sign(ball_evaluate(&site->point, e));
 }
 
-void site_open(Site *site, Arena *arena, const Dynamics *dynamics, const Root *root,
-               ExprList delayed, PpmBudget budget) {
+void site_open(Site *site, const Dynamics *dynamics, const Root *root, PpmBudget budget) {
+    Arena *arena = arena_new();
     *site = (Site){.dynamics = dynamics,
                    .root = root,
                    .arena = arena,
-                   .point = ball_point(arena, dynamics->pool, FIRST_PRECISION),
-                   .approach = {dynamics->pool, budget, &site->point, sign_at_site, site}};
-    const ExprList states = dynamics->problem.unknowns;
+                   .pool = dynamics->problem.pool,
+                   .point = ball_point(arena, dynamics->problem.pool, FIRST_PRECISION),
+                   .approach = {dynamics->problem.pool, budget, &site->point, sign_at_site, site}};
+    const ExprList states = dynamics->problem.unknowns, delayed = dynamics->meaning.delayed;
     for (size_t i = 0; i < states.count; i++)
         ball_give(&site->point, states.items[i], root->values + i);
     for (size_t i = 0; i < delayed.count; i++)
@@ -29,15 +31,6 @@ void site_open(Site *site, Arena *arena, const Dynamics *dynamics, const Root *r
 
 bool site_is_zero(const Site *site, const Expr *state) {
     return arb_is_zero(site->root->values + state->index);
-}
-
-ExprList dynamics_delayed(const Dynamics *dynamics) {
-    ExprList nodes = expr_nodes(dynamics->arena, dynamics->rates.items, dynamics->rates.count);
-    size_t kept = 0;
-    for (size_t i = 0; i < nodes.count; i++)
-        if (nodes.items[i]->kind == EXPR_DELAYED)
-            nodes.items[kept++] = nodes.items[i];
-    return (ExprList){nodes.items, kept};
 }
 
 // What a switch comes to around the point; NULL if it switches there.
@@ -69,7 +62,7 @@ static arb_srcptr slope_at(Site *site, const Expr *slope) {
     if (arb_is_finite(value))
         return value;
     const ExprList states = site->dynamics->problem.unknowns;
-    ExprPool *pool = site->dynamics->pool;
+    ExprPool *pool = site->pool;
     slope = expr_undelayed(pool, slope);
     for (size_t i = 0; i < states.count && !arb_is_finite(value); i++) {
         if (!site_is_zero(site, states.items[i]) ||
@@ -91,9 +84,9 @@ typedef struct {
     ExprList states;
     size_t row;
     int pieces; // that have been seen in this row
-} RowWork;
+} GradientRow;
 
-static arb_ptr entry_for(const RowWork *work, const Expr *variable) {
+static arb_ptr entry_for(const GradientRow *work, const Expr *variable) {
     const Linearisation *linear = work->linear;
     const size_t matrix =
         variable->kind == EXPR_DELAYED ? 1 + expr_list_find(linear->times, variable->args[0]) : 0;
@@ -104,10 +97,10 @@ static arb_ptr entry_for(const RowWork *work, const Expr *variable) {
 }
 
 // Returns false if a derivative has no value.
-static bool add_gradient(const RowWork *work, const Expr *piece) {
+static bool add_gradient(const GradientRow *work, const Expr *piece) {
     Site *site = work->site;
     const Gradient gradient =
-        expr_gradient(site->dynamics->pool, piece, USES_STATE | USES_DELAYED, site->gradients);
+        expr_gradient(site->pool, piece, USES_STATE | USES_DELAYED, site->dynamics->gradients);
     for (size_t i = 0; i < gradient.count; i++) {
         arb_srcptr slope = slope_at(site, gradient.items[i].derivative);
         if (!arb_is_finite(slope))
@@ -119,10 +112,10 @@ static bool add_gradient(const RowWork *work, const Expr *piece) {
 
 // Whether two pieces have the same value and the same gradient here.
 static bool pieces_agree(Site *site, const Expr *a, const Expr *b) {
-    ExprPool *pool = site->dynamics->pool;
+    ExprPool *pool = site->pool;
     const Expr *difference = expr_sub(pool, a, b);
     const Gradient gradient =
-        expr_gradient(pool, difference, USES_STATE | USES_DELAYED, site->gradients);
+        expr_gradient(pool, difference, USES_STATE | USES_DELAYED, site->dynamics->gradients);
     for (size_t i = 0; i <= gradient.count; i++) {
         arb_srcptr value = slope_at(site, i ? gradient.items[i - 1].derivative : difference);
         if (!arb_is_finite(value) || !arb_contains_zero(value))
@@ -132,9 +125,9 @@ static bool pieces_agree(Site *site, const Expr *a, const Expr *b) {
 }
 
 // A piece of `e` that has its value and gradient here; NULL if those that meet here differ.
-static const Expr *common_piece(RowWork *work, const Expr *e) {
+static const Expr *common_piece(GradientRow *work, const Expr *e) {
     Site *site = work->site;
-    ExprPool *pool = site->dynamics->pool;
+    ExprPool *pool = site->pool;
     const Expr *node = switch_within(e);
     if (!node)
         return e;
@@ -162,7 +155,7 @@ static const Expr *common_piece(RowWork *work, const Expr *e) {
 }
 
 static void find_times(Site *site, ExprList rates, Linearisation *linear) {
-    ExprPool *pool = site->dynamics->pool;
+    ExprPool *pool = site->pool;
     unsigned uses = 0;
     for (size_t i = 0; i < rates.count; i++)
         uses |= rates.items[i]->uses;
@@ -175,22 +168,22 @@ static void find_times(Site *site, ExprList rates, Linearisation *linear) {
             continue;
         const Expr *lag = expr_sub(pool, expr_leaf(pool, EXPR_TIME, 0), node->args[0]);
         if (lag->uses & USES_TIME)
-            linear->smoothness = ROUGH_DELAY;
+            linear->flaw.kind = CAVEAT_MOVING_DELAY;
         ARENA_PUSH(site->arena, linear->times.items, linear->times.count, node->args[0]);
         ARENA_PUSH(site->arena, linear->lags, count, ball_middle(ball_evaluate(&site->point, lag)));
     }
 }
 
-Linearisation linearise(Site *site, ExprList states, ExprList rates) {
+Linearisation site_linearise(Site *site, ExprList states, ExprList rates) {
     Linearisation linear = {.size = states.count};
     find_times(site, rates, &linear);
     linear.matrices = balls_new(site->arena, (linear.times.count + 1) * linear.size * linear.size);
-    for (size_t row = 0; row < linear.size && linear.smoothness == SMOOTH; row++) {
-        RowWork work = {site, &linear, states, row, 0};
+    for (size_t row = 0; row < linear.size && !linear.flaw.kind; row++) {
+        GradientRow work = {site, &linear, states, row, 0};
         const Expr *piece = common_piece(&work, rates.items[row]);
-        linear.rough_row = row;
         if (!piece || !add_gradient(&work, piece))
-            linear.smoothness = piece ? ROUGH_SLOPE : ROUGH_KINK;
+            linear.flaw = (StabilityCaveat){.kind = piece ? CAVEAT_NO_DERIVATIVE : CAVEAT_KINK,
+                                            .state = states.items[row]->index};
     }
     return linear;
 }

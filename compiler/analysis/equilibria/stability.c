@@ -3,15 +3,28 @@
 #include "compiler/analysis/equilibria/stability.h"
 
 #include "compiler/algebra/poly/fraction.h"
-#include "compiler/base/text.h"
+#include "compiler/analysis/equilibria/linearise.h"
 #include "compiler/prove/roots/faces.h"
 
 #include <float.h>
 
-enum { LARGEST_SHARPENED = 24, COARSE_PRECISION = ROOT_ACCURACY - 64 };
+// In states. High precision is slow: it is worth more to settle a verdict than to polish digits.
+enum { LARGEST_SHARPENED = 24, LARGEST_POLISHED = 6 };
+// In bits: of the second reckoning, by which the error is judged, and what rounding may cost it.
+enum { COARSE_PRECISION = ROOT_ACCURACY - 64, LOST_BITS = 16 };
 
-// What double precision costs: about this many seconds times the cube of the number of states.
-static const double SECONDS_PER_CUBE = 2e-8;
+// The change from the coarser value only estimates the error, so it is widened by this.
+static const double ERROR_SAFETY = 4;
+// The least change in a modulus of 1 that outlasts the rounding of its two parts.
+static const double LEAST_GROWTH = 4 * DBL_EPSILON;
+// Relative: a real part with a larger error would spoil the digits that are printed.
+static const double VAGUE = 1e-8;
+// A map's verdict does not rest on real parts, so one is shown as 0 only with an error below this.
+static const double SHARP_MULTIPLIER = 1e-12;
+
+// By the cube of the number of states: what a spectrum in doubles is foreseen to cost, in seconds,
+// and what the two at high precision are charged, in nanoseconds.
+static const double SECONDS_PER_CUBE = 2e-8, SHARPENING_COST = 2e4;
 
 // Unordered, and good to about `precision` bits of the matrix's norm. Returns false on failure.
 static bool eigenvalues_at(const Linearisation *linear, slong precision, acb_ptr values) {
@@ -37,19 +50,19 @@ static PpmEigenvalue sharp_value(acb_srcptr value, acb_srcptr coarse, slong n, d
     for (slong j = 0; j < n; j++) {
         acb_sub(difference, value, coarse + j, FIRST_PRECISION);
         acb_abs(size, difference, DBL_MANT_DIG);
-        error = fmin(error, 4 * ball_middle(size) + floor);
+        error = fmin(error, ERROR_SAFETY * ball_middle(size) + floor);
     }
     PpmEigenvalue result = {ball_middle(acb_realref(value)), ball_middle(acb_imagref(value)),
                             error};
     result.im = fabs(result.im) > error ? result.im : 0;
     acb_abs(size, value, FIRST_PRECISION);
     arb_sub_ui(size, size, 1, FIRST_PRECISION);
-    const double growth = ball_middle(size), least = 4 * DBL_EPSILON;
+    const double growth = ball_middle(size), nudge = 1 + copysign(LEAST_GROWTH, growth);
     // A modulus too near 1 for a double to show is moved just far enough to keep its side.
-    if (is_map && fabs(growth) < least && fabs(growth) > error)
-        result.re *= 1 + copysign(least, growth), result.im *= 1 + copysign(least, growth);
+    if (is_map && fabs(growth) < LEAST_GROWTH && fabs(growth) > error)
+        result.re *= nudge, result.im *= nudge;
     else if (is_map && fabs(growth) <= error)
-        result.error += least;
+        result.error += LEAST_GROWTH;
     acb_clear(difference), arb_clear(size);
     return result;
 }
@@ -73,7 +86,7 @@ static void sharpen(const Linearisation *linear, bool is_map, PpmSpectrum *spect
     size_t upper = 0, count = 0;
     for (slong i = 0; i < n && usable; i++) {
         const PpmEigenvalue value =
-            sharp_value(fine + i, coarse, n, ldexp(norm, 16 - COARSE_PRECISION), is_map);
+            sharp_value(fine + i, coarse, n, ldexp(norm, LOST_BITS - COARSE_PRECISION), is_map);
         if (value.im >= 0)
             insert_value(values, upper++, value, is_map);
         count += value.im > 0 ? 2 : value.im == 0;
@@ -94,11 +107,11 @@ static bool is_doubtful(const Linearisation *linear, const PpmSpectrum *spectrum
     for (size_t i = 0; i < spectrum->count; i++) {
         const PpmEigenvalue value = spectrum->values[i];
         const bool exactly_zero = value.re == 0 && value.im == 0 && value.error == 0;
-        vague |= !exactly_zero && value.error > 1e-8 * fabs(value.re);
+        vague |= !exactly_zero && value.error > VAGUE * fabs(value.re);
     }
     const bool undecided = spectrum->marginal > 0 && spectrum->unstable == 0;
     return linear->times.count == 0 && linear->size <= LARGEST_SHARPENED &&
-           (undecided || (vague && linear->size <= 6));
+           (undecided || (vague && linear->size <= LARGEST_POLISHED));
 }
 
 // Free the spectrum either way.
@@ -113,13 +126,15 @@ static PpmStatus find_spectrum(Site *site, Linearisation *linear, PpmSpectrum *s
         entries[i] = ball_middle(linear->matrices + i);
         errors[i] = mag_get_d(arb_radref(linear->matrices + i));
     }
-    const bool is_map = site->dynamics->is_map;
+    const bool is_map = site->dynamics->meaning.model->is_map;
     const PpmLinearisation doubles = {linear->size,   is_map,       entries, linear->times.count,
                                       entries + area, linear->lags, errors,  errors + area};
     const PpmStatus status = ppm_spectrum(&doubles, site->approach.budget, spectrum, error);
     if (status == PPM_OK && is_doubtful(linear, spectrum) &&
-        !ppm_budget_spent(site->approach.budget))
+        !ppm_budget_spent(site->approach.budget)) {
+        ppm_charge(site->approach.budget.context, SHARPENING_COST * (double)(area * linear->size));
         sharpen(linear, is_map, spectrum);
+    }
     return status;
 }
 
@@ -132,16 +147,16 @@ static const Expr *holding(Site *site, const Expr *e, const Expr *state, const E
         if (node == state || (node->kind == EXPR_DELAYED && node->index == state->index))
             expr_map_put(&map, node, value);
     }
-    return expr_substitute(site->dynamics->pool, e, &map);
+    return expr_substitute(site->pool, e, &map);
 }
 
 // How state k changes on the line through the point along state `axis`; NULL if it has no value.
 static const Expr *change_on_axis(Site *site, size_t k, size_t axis) {
-    const Dynamics *dynamics = site->dynamics;
-    const ExprList states = dynamics->states;
-    const Expr *change = dynamics->rates.items[k];
-    if (dynamics->is_map)
-        change = expr_sub(dynamics->pool, change, states.items[k]);
+    const ModelMeaning *meaning = &site->dynamics->meaning;
+    const ExprList states = meaning->independent;
+    const Expr *change = meaning->motion.items[k];
+    if (meaning->model->is_map)
+        change = expr_sub(site->pool, change, states.items[k]);
     for (size_t i = 0; i < states.count && change; i++) {
         const Expr *exact = site->root->exact[states.items[i]->index];
         if (i == axis || !exact)
@@ -156,16 +171,16 @@ static const Expr *change_on_axis(Site *site, size_t k, size_t axis) {
 }
 
 static bool leaves_along_axis(Site *site, size_t axis) {
-    const Dynamics *dynamics = site->dynamics;
-    ExprPool *pool = dynamics->pool;
-    for (size_t k = 0; k < dynamics->states.count; k++) {
+    const ModelMeaning *meaning = &site->dynamics->meaning;
+    ExprPool *pool = site->pool;
+    for (size_t k = 0; k < meaning->independent.count; k++) {
         const Expr *change = k == axis ? expr_integer(pool, 0) : change_on_axis(site, k, axis);
         if (!change || !expr_vanishes(pool, change, site->approach.budget))
             return false;
     }
-    const Expr *x = dynamics->states.items[axis], *start = site->root->exact[x->index];
+    const Expr *x = meaning->independent.items[axis], *start = site->root->exact[x->index];
     const Expr *change = change_on_axis(site, axis, axis);
-    const Interval *domain = problem_box(&dynamics->problem);
+    const Interval *domain = problem_box(&site->dynamics->problem);
     if (!start || !change || !domain || change->uses & USES_DELAYED)
         return false;
     const Interval at = ball_interval(site->root->values + x->index);
@@ -184,94 +199,91 @@ static bool leaves_along_axis(Site *site, size_t axis) {
 
 // Whether the face on which one state is 0 is invariant, and the point is unstable within it.
 static bool leaves_within_face(Site *site, size_t absent) {
-    const Dynamics *dynamics = site->dynamics;
-    const Expr *x = dynamics->states.items[absent], *zero = expr_integer(dynamics->pool, 0);
-    if (!site_is_zero(site, x) || dynamics->states.count < 3 ||
-        !expr_is(holding(site, dynamics->rates.items[absent], x, zero), 0))
+    const ModelMeaning *meaning = &site->dynamics->meaning;
+    const Expr *x = meaning->independent.items[absent], *zero = expr_integer(site->pool, 0);
+    if (!site_is_zero(site, x) || meaning->independent.count < 3 ||
+        !expr_is(holding(site, meaning->motion.items[absent], x, zero), 0))
         return false;
     ExprList states = {0}, rates = {0};
-    for (size_t i = 0; i < dynamics->states.count; i++) {
-        const Expr *rate = holding(site, dynamics->rates.items[i], x, zero);
+    for (size_t i = 0; i < meaning->independent.count; i++) {
+        const Expr *rate = holding(site, meaning->motion.items[i], x, zero);
         if (rate->kind == EXPR_UNDEFINED)
             return false;
         if (i == absent)
             continue;
-        ARENA_PUSH(site->arena, states.items, states.count, dynamics->states.items[i]);
+        ARENA_PUSH(site->arena, states.items, states.count, meaning->independent.items[i]);
         ARENA_PUSH(site->arena, rates.items, rates.count, rate);
     }
-    Linearisation linear = linearise(site, states, rates);
+    Linearisation linear = site_linearise(site, states, rates);
     PpmSpectrum spectrum = {0};
     PpmError error;
-    const bool unstable = linear.smoothness == SMOOTH &&
+    const bool unstable = !linear.flaw.kind &&
                           find_spectrum(site, &linear, &spectrum, &error) == PPM_OK &&
                           spectrum.stability == PPM_UNSTABLE;
     ppm_spectrum_free(&spectrum);
     return unstable;
 }
 
-static void judge_without_jacobian(Arena *arena, const Model *model, Site *site,
-                                   const Linearisation *linear, Equilibrium *point) {
-    if (linear->smoothness == ROUGH_DELAY) {
-        point->note = "a delay changes with time, so there are no characteristic roots";
-        return;
-    }
-    const ExprList states = site->dynamics->states;
-    Text note = {.arena = arena};
-    text_format(&note, "no Jacobian: the equation of %s %s here",
-                model->states[states.items[linear->rough_row]->index].name,
-                linear->smoothness == ROUGH_KINK ? "switches" : "has no derivative");
-    for (size_t i = 0; i < 2 * states.count && point->stability == PPM_UNDEFINED; i++) {
+static void seek_exit(Site *site, Equilibrium *point) {
+    const ExprList states = site->dynamics->meaning.independent;
+    for (size_t i = 0; i < 2 * states.count && !ppm_budget_spent(site->approach.budget); i++) {
         const bool axis = i < states.count;
-        const size_t k = axis ? i : i - states.count;
-        if (ppm_budget_spent(site->approach.budget) ||
-            !(axis ? leaves_along_axis(site, k) : leaves_within_face(site, k)))
-            continue;
-        point->stability = PPM_UNSTABLE;
-        text_format(&note,
-                    axis ? "; solutions move away along the %s axis"
-                         : "; solutions move away while %s stays 0",
-                    model->states[states.items[k]->index].name);
+        const size_t k = i % states.count;
+        if (axis ? leaves_along_axis(site, k) : leaves_within_face(site, k)) {
+            point->stability = PPM_UNSTABLE;
+            point->caveat.leaves = axis ? LEAVES_ALONG_AXIS : LEAVES_WITHIN_FACE;
+            point->caveat.exit_state = states.items[k]->index;
+            return;
+        }
     }
-    point->note = text_string(&note);
 }
 
 static void keep_spectrum(Arena *arena, const PpmSpectrum *spectrum, bool is_map,
                           Equilibrium *point) {
     PpmEigenvalue *values = arena_copy(arena, spectrum->values, spectrum->count, sizeof *values);
     for (size_t i = 0; i < spectrum->count; i++)
-        if (fabs(values[i].re) <= values[i].error && (!is_map || values[i].error < 1e-12))
+        if (fabs(values[i].re) <= values[i].error &&
+            (!is_map || values[i].error < SHARP_MULTIPLIER))
             values[i].re = 0;
     point->eigenvalues = values;
     point->eigenvalue_count = spectrum->count;
     point->stability = spectrum->stability;
     point->kind = spectrum->kind;
     point->has_kind = true;
-    if (!spectrum->resolved)
-        point->note = "the characteristic roots are too many to search; some may be missing";
+    point->caveat.kind = spectrum->resolved ? CAVEAT_NONE : CAVEAT_UNRESOLVED;
 }
 
-void judge_stability(Arena *arena, const Model *model, Site *site, Equilibrium *point) {
-    const Dynamics *dynamics = site->dynamics;
-    const double n = (double)dynamics->states.count;
-    if (dynamics->states.count == 0) {
-        point->stability = PPM_MARGINAL;
-        point->note = "every state is conserved, so nothing moves";
-        return;
-    }
-    if (ppm_budget_left(site->approach.budget) <= SECONDS_PER_CUBE * n * n * n) {
-        point->note = "the time budget did not allow its stability to be judged";
-        return;
-    }
-    Linearisation linear = linearise(site, dynamics->states, dynamics->rates);
-    if (linear.smoothness != SMOOTH) {
-        judge_without_jacobian(arena, model, site, &linear, point);
+static void judge_site(Arena *arena, Site *site, Equilibrium *point) {
+    const ModelMeaning *meaning = &site->dynamics->meaning;
+    Linearisation linear = site_linearise(site, meaning->independent, meaning->motion);
+    if (linear.flaw.kind) {
+        point->caveat = linear.flaw;
+        if (linear.flaw.kind != CAVEAT_MOVING_DELAY)
+            seek_exit(site, point);
         return;
     }
     PpmSpectrum spectrum = {0};
     PpmError error;
     if (find_spectrum(site, &linear, &spectrum, &error) == PPM_OK)
-        keep_spectrum(arena, &spectrum, dynamics->is_map, point);
+        keep_spectrum(arena, &spectrum, meaning->model->is_map, point);
     else
-        point->note = arena_format(arena, "%s", error.message);
+        point->caveat = (StabilityCaveat){.kind = CAVEAT_NO_SPECTRUM,
+                                          .failure = arena_copy(arena, &error, 1, sizeof error)};
     ppm_spectrum_free(&spectrum);
+}
+
+void judge_stability(Arena *arena, const Dynamics *dynamics, const Root *root, PpmBudget budget,
+                     Equilibrium *point) {
+    const double n = (double)dynamics->meaning.independent.count;
+    if (n == 0) {
+        point->stability = PPM_MARGINAL;
+        point->caveat.kind = CAVEAT_NOTHING_MOVES;
+    } else if (ppm_budget_left(budget) <= SECONDS_PER_CUBE * n * n * n) {
+        point->caveat.kind = CAVEAT_NO_BUDGET;
+    } else {
+        Site site;
+        site_open(&site, dynamics, root, budget);
+        judge_site(arena, &site, point);
+        arena_free(site.arena);
+    }
 }

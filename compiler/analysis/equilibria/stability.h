@@ -2,9 +2,10 @@
 #ifndef COMPILER_ANALYSIS_EQUILIBRIA_STABILITY_H
 #define COMPILER_ANALYSIS_EQUILIBRIA_STABILITY_H
 
-#include "compiler/analysis/equilibria/linearise.h"
+#include "compiler/analysis/equilibria/dynamics.h"
 
-// Fills in the point's stability, kind, eigenvalues and note, in `arena`.
-void judge_stability(Arena *arena, const Model *model, Site *site, Equilibrium *point);
+// Fills in the point's stability, kind, eigenvalues and caveat, in `arena`.
+void judge_stability(Arena *arena, const Dynamics *dynamics, const Root *root, PpmBudget budget,
+                     Equilibrium *point);
 
 #endif

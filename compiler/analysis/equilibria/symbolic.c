@@ -7,7 +7,10 @@
 #include "compiler/model/jacobian.h"
 #include "compiler/prove/roots/forms.h"
 
+// In states: the conditions for stability start from a dense matrix of formulas.
 enum { LARGEST_JUDGED = 40 };
+// Of the budget. The rest is for tidying the forms and finding their conditions.
+static const double SOLVING_SHARE = 0.6;
 
 typedef struct {
     Arena *arena, *scratch;
@@ -15,11 +18,10 @@ typedef struct {
     ExprList free;
     arb_ptr values; // of the free parameters
     Dynamics dynamics;
-    ExprList delayed;
     Assumptions assumptions;
-} Work;
+} FormSearch;
 
-static void choose_symbols(Work *work, bool zeros_too, Equilibria *result) {
+static void choose_symbols(FormSearch *work, bool zeros_too, Equilibria *result) {
     const Model *model = work->model;
     const ExprPoint start = model_start(model);
     // Where states may be negative, so as a rule may parameters.
@@ -44,15 +46,16 @@ static void choose_symbols(Work *work, bool zeros_too, Equilibria *result) {
             !(param->low && expr_evaluate(param->low, &start) < 0))
             ARENA_PUSH(work->arena, positive->items, positive->count, symbol);
     }
-    work->dynamics = dynamics_new(work->scratch, model, work->free, work->assumptions.budget);
+    work->dynamics =
+        dynamics_new(meaning_of(work->scratch, model, work->free), work->assumptions.budget);
 }
 
-static void give_parameters(const Work *work, BallPoint *point) {
+static void give_parameters(const FormSearch *work, BallPoint *point) {
     for (size_t i = 0; i < work->free.count; i++)
         ball_give(point, work->free.items[i], work->values + i);
 }
 
-static void find_parameter_values(Work *work) {
+static void find_parameter_values(FormSearch *work) {
     BallPoint point = ball_point(work->scratch, work->model->pool, 4L * FIRST_PRECISION);
     work->values = balls_new(work->scratch, work->free.count);
     for (size_t i = 0; i < work->free.count; i++)
@@ -77,15 +80,15 @@ static bool gives_point(const Problem *form, Site *site) {
 }
 
 // `point` is the form's present place, by which piecewise rates are resolved; or NULL.
-static Conditions stable_if(const Work *work, const Problem *form, BallPoint *point) {
+static Conditions stable_if(const FormSearch *work, const Problem *form, BallPoint *point) {
     const Dynamics *dynamics = &work->dynamics;
-    ExprPool *pool = dynamics->pool;
-    const size_t n = dynamics->states.count, area = n * n;
+    ExprPool *pool = work->model->pool;
+    const size_t n = dynamics->meaning.independent.count, area = n * n;
     if (n == 0 || n > LARGEST_JUDGED)
         return (Conditions){0};
     const Expr **rates = ARENA_NEW(work->scratch, const Expr *, n);
     for (size_t i = 0; i < n; i++) {
-        rates[i] = dynamics->rates.items[i];
+        rates[i] = dynamics->meaning.motion.items[i];
         if (rates[i]->uses & USES_SWITCH &&
             !(point && (rates[i] = smooth_piece(point, pool, rates[i]))))
             return (Conditions){0};
@@ -97,7 +100,8 @@ static Conditions stable_if(const Work *work, const Problem *form, BallPoint *po
     for (size_t m = 0; m < jacobian.matrix_count; m++) {
         for (size_t k = 0; k < jacobian.matrices[m].count; k++) {
             const JacobianEntry entry = jacobian.matrices[m].entries[k];
-            const size_t column = expr_list_find(dynamics->states, form->keys.items[entry.column]);
+            const size_t column =
+                expr_list_find(dynamics->meaning.independent, form->keys.items[entry.column]);
             const Expr *value = expr_at_form(form, expr_undelayed(pool, entry.value));
             const Expr **slot = &entries[(m ? area : 0) + entry.row * n + column];
             value = tidy_formula(&work->assumptions, value);
@@ -109,7 +113,7 @@ static Conditions stable_if(const Work *work, const Problem *form, BallPoint *po
     const Expr *lag = jacobian.matrix_count > 1 ? jacobian.matrices[1].lag : NULL;
     if (lag && lag->uses & USES_TIME)
         return (Conditions){0};
-    const SymbolicLinearisation linear = {n, dynamics->is_map, entries, entries + area,
+    const SymbolicLinearisation linear = {n, work->model->is_map, entries, entries + area,
                                           lag ? expr_at_form(form, lag) : NULL};
     // States that only equations define are positive where the point exists.
     Assumptions assumptions = work->assumptions;
@@ -121,7 +125,7 @@ static Conditions stable_if(const Work *work, const Problem *form, BallPoint *po
 }
 
 // All but the conditions for stability. NULL if the form is not present and never can be.
-static ClosedForm *close_form(const Work *work, const Problem *form, bool is_present) {
+static ClosedForm *close_form(const FormSearch *work, const Problem *form, bool is_present) {
     const size_t n = work->model->state_count;
     ExprList needs = {0};
     for (size_t i = 0; i < form->constraint_count; i++) {
@@ -145,7 +149,7 @@ static ClosedForm *close_form(const Work *work, const Problem *form, bool is_pre
 }
 
 // A closed form whose conditions hold now gives a point of a family, which is not listed.
-static bool exists_now(const Work *work, const ClosedForm *form) {
+static bool exists_now(const FormSearch *work, const ClosedForm *form) {
     const ExprPoint start = model_start(work->model);
     bool exists = form->equations.count == 0;
     for (size_t i = 0; i < form->exists_if.count && exists; i++)
@@ -157,15 +161,16 @@ typedef struct {
     ClosedForm *closed; // NULL if it is not to be shown
     const Root *root;   // the first point that it is shown for, or NULL
     bool is_present, has_jacobian;
-} Match;
+} FormMatch;
 
-static void open_site(const Work *work, const Root *root, Site *site) {
-    site_open(site, arena_new(), &work->dynamics, root, work->delayed, work->assumptions.budget);
+static void open_site(const FormSearch *work, const Root *root, Site *site) {
+    site_open(site, &work->dynamics, root, work->assumptions.budget);
     give_parameters(work, &site->point);
 }
 
 // The most explicit of the forms that give the point, or their count if none does.
-static size_t form_of(const Work *work, const Solver *solver, const Root *root, Match *matches) {
+static size_t form_of(const FormSearch *work, const Solver *solver, const Root *root,
+                      FormMatch *matches) {
     Site site;
     open_site(work, root, &site);
     size_t best = solver->form_count, fewest = SIZE_MAX;
@@ -180,7 +185,7 @@ static size_t form_of(const Work *work, const Solver *solver, const Root *root, 
     return best;
 }
 
-static void add_stability(const Work *work, const Problem *form, Match match) {
+static void add_stability(const FormSearch *work, const Problem *form, FormMatch match) {
     Site site = {0};
     if (match.root)
         open_site(work, match.root, &site);
@@ -189,18 +194,18 @@ static void add_stability(const Work *work, const Problem *form, Match match) {
 }
 
 // The conditions for stability cost most, so they wait until every point has its formula.
-static void match_forms(const Work *work, const Solver *solver, const Root *roots,
+static void match_forms(const FormSearch *work, const Solver *solver, const Root *roots,
                         Equilibria *result) {
     const PpmBudget budget = work->assumptions.budget;
-    Match *matches = ARENA_NEW(work->scratch, Match, solver->form_count);
+    FormMatch *matches = ARENA_NEW(work->scratch, FormMatch, solver->form_count);
     for (size_t k = 0; k < result->point_count && !ppm_budget_spent(budget); k++) {
         Equilibrium *point = &result->points[k];
         const size_t f = form_of(work, solver, &roots[k], matches);
         if (f == solver->form_count)
             continue;
         if (!matches[f].closed)
-            matches[f] = (Match){close_form(work, &solver->forms[f], true), &roots[k], true,
-                                 point->has_kind || !point->note};
+            matches[f] = (FormMatch){close_form(work, &solver->forms[f], true), &roots[k], true,
+                                     point->has_kind || !point->caveat.kind};
         point->form = matches[f].closed;
     }
     for (size_t f = 0; f < solver->form_count && !ppm_budget_spent(budget); f++) {
@@ -208,7 +213,7 @@ static void match_forms(const Work *work, const Solver *solver, const Root *root
             matches[f].is_present ? NULL : close_form(work, &solver->forms[f], false);
         if (!form || exists_now(work, form))
             continue;
-        matches[f] = (Match){.closed = form, .has_jacobian = true};
+        matches[f] = (FormMatch){.closed = form, .has_jacobian = true};
         ARENA_PUSH(work->arena, result->absent, result->absent_count, form);
     }
     for (size_t f = 0; f < solver->form_count && !ppm_budget_spent(budget); f++)
@@ -216,26 +221,26 @@ static void match_forms(const Work *work, const Solver *solver, const Root *root
             add_stability(work, &solver->forms[f], matches[f]);
 }
 
-void find_closed_forms(Arena *arena, const Model *model, const Root *roots, PpmBudget budget,
-                       Equilibria *result) {
-    Work work = {
+void find_closed_forms(Arena *arena, const Root *roots, PpmBudget budget, Equilibria *result) {
+    const Model *model = result->model;
+    FormSearch work = {
         .arena = arena, .scratch = arena_new(), .model = model, .assumptions.budget = budget};
     choose_symbols(&work, true, result);
-    if (work.dynamics.totals.count != result->totals.count)
+    if (work.dynamics.meaning.totals.count != result->totals.count)
         choose_symbols(&work, false, result);
     find_parameter_values(&work);
-    work.delayed = dynamics_delayed(&work.dynamics);
     Problem *problem = &work.dynamics.problem;
     problem->positive = result->assumed_positive;
     work.assumptions =
         (Assumptions){arena, model->pool, problem->positive, budget, model_start(model).params};
 
-    Solver solver =
-        solver_new(work.scratch, model->pool, model->state_count, ppm_budget_share(budget, 0.6));
+    Solver solver = solver_new(work.scratch, model->pool, model->state_count,
+                               ppm_budget_share(budget, SOLVING_SHARE));
     solver.generic = true;
     give_parameters(&work, &solver.constants);
     solver_run(&solver, problem);
     match_forms(&work, &solver, roots, result);
-    result->forms_cut_short = solver.gap_count || ppm_budget_spent(budget);
+    result->forms_cut_short =
+        solver.gap_count || work.dynamics.meaning.totals.shortfall || ppm_budget_spent(budget);
     arena_free(work.scratch);
 }

@@ -3,10 +3,8 @@
 #define COMPILER_ANALYSIS_EQUILIBRIA_SYMBOLIC_H
 
 #include "compiler/analysis/equilibria/equilibria.h"
-#include "compiler/prove/roots/solver.h"
 
 // Gives each point of `result`, whose precise values are `roots`, the form that it belongs to.
-void find_closed_forms(Arena *arena, const Model *model, const Root *roots, PpmBudget budget,
-                       Equilibria *result);
+void find_closed_forms(Arena *arena, const Root *roots, PpmBudget budget, Equilibria *result);
 
 #endif

@@ -26,6 +26,6 @@ const char *figure_point_name(PpmPointType type);
 
 // Adds the equilibria to a run's phase portrait and, if the model has just those two states, the
 // nullclines and the flow. What the model does not have is left out.
-void figure_portrait(Arena *arena, const Model *model, PpmRunFigure *drawn);
+void figure_portrait(const Equilibria *found, PpmRunFigure *drawn);
 
 #endif

@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-static const double SEARCH_SECONDS = 2;
-
 // How far the view may grow to take in an equilibrium, in units of the trajectory's size. A whole
 // plane is worth showing; in a projection, a far point says little.
 static const double PLANE_REACH = 2.5, PROJECTION_REACH = 0.3;
@@ -59,26 +57,22 @@ static bool mark(const Portrait *portrait, const Equilibrium *point) {
     return true;
 }
 
-static void add_equilibria(Arena *arena, const Portrait *portrait) {
+static void add_equilibria(const Equilibria *found, const Portrait *portrait) {
     PpmFigure *figure = portrait->figure;
-    Equilibria found;
-    PpmError no_such_thing = {0}; // the model is forced, or has events
-    if (equilibria_find(arena, portrait->model, &(EquilibriaOptions){0},
-                        ppm_budget(expr_pool_context(portrait->model->pool), SEARCH_SECONDS),
-                        &found, &no_such_thing))
+    if (found->obstacle.kind)
         return;
     size_t marked = 0;
-    for (size_t k = 0; k < found.point_count; k++)
-        marked += mark(portrait, &found.points[k]);
-    const size_t beyond = found.point_count - marked;
+    for (size_t k = 0; k < found->point_count; k++)
+        marked += mark(portrait, &found->points[k]);
+    const size_t beyond = found->point_count - marked;
     if (marked && portrait->count < portrait->model->state_count)
         ppm_figure_remark(figure, "The equilibria are projected onto these axes.");
     if (beyond)
         ppm_figure_remark(figure, ppm_figure_text(figure, "%zu equilibri%s outside the view.",
                                                   beyond, beyond == 1 ? "um lies" : "a lie"));
-    if (found.family_count)
+    if (found->family_count)
         ppm_figure_remark(figure, "Families of equilibria are not marked.");
-    if (!found.complete)
+    if (!found->complete)
         ppm_figure_remark(figure, "There may be other equilibria.");
 }
 
@@ -128,7 +122,8 @@ static void add_field(const Portrait *portrait) {
         ppm_figure_remark(figure, "The nullclines take delayed values to equal present ones.");
 }
 
-void figure_portrait(Arena *arena, const Model *model, PpmRunFigure *drawn) {
+void figure_portrait(const Equilibria *found, PpmRunFigure *drawn) {
+    const Model *model = found->model;
     PpmFigure *figure = &drawn->figure;
     Portrait portrait = {.model = model,
                          .figure = figure,
@@ -141,7 +136,7 @@ void figure_portrait(Arena *arena, const Model *model, PpmRunFigure *drawn) {
         if (portrait.states[a] >= model->state_count)
             return;
     }
-    add_equilibria(arena, &portrait);
+    add_equilibria(found, &portrait);
     if (portrait.is_plane)
         add_field(&portrait);
 }

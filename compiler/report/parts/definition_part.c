@@ -26,7 +26,7 @@ static const Model *opening_of(Arena *arena, const Model *model) {
     return opening;
 }
 
-PpmStatus write_equations(Part *part) {
+PpmStatus write_typeset_equations(Part *part) {
     const Model *model = part->model;
     const bool is_long = model->state_count > MOST_EQUATIONS;
     add_display(part,
@@ -72,7 +72,7 @@ static const char *value_html(const Part *part, const Expr *e, double value) {
 
 typedef struct {
     const char *name, *value, *range, *text; // all HTML, and the last two may be NULL
-} Row;
+} ValueRow;
 
 static const char *range_html(const Part *part, const Expr *low, const Expr *high,
                               const ExprPoint *start) {
@@ -82,14 +82,14 @@ static const char *range_html(const Part *part, const Expr *low, const Expr *hig
                         high ? arena_format(arena, "%.7g", expr_evaluate(high, start)) : "∞");
 }
 
-static Row row_of(const Part *part, const char *name, const char *value, const char *range,
-                  const char *text) {
-    return (Row){html_name(part->arena, name), value, range,
-                 text ? html_escape(part->arena, text) : NULL};
+static ValueRow row_of(const Part *part, const char *name, const char *value, const char *range,
+                       const char *text) {
+    return (ValueRow){html_name(part->arena, name), value, range,
+                      text ? html_escape(part->arena, text) : NULL};
 }
 
 // The first row is the heading. A column that nothing fills is left out.
-static void add_table(Part *part, const Row *rows, size_t total) {
+static void add_table(Part *part, const ValueRow *rows, size_t total) {
     const size_t count = 1 + (total < MOST_ROWS ? total : MOST_ROWS);
     bool has_range = false, has_text = false;
     for (size_t k = 1; k < count; k++) {
@@ -112,11 +112,11 @@ static void add_table(Part *part, const Row *rows, size_t total) {
     part_add(part, "</div>\n");
 }
 
-PpmStatus write_parameters(Part *part) {
+PpmStatus write_value_tables(Part *part) {
     const Model *model = part->model;
     const ExprPoint start = model_start(model);
-    Row params[1 + MOST_ROWS] = {{"Parameter", "Value", "Range", "Meaning"}};
-    Row states[1 + MOST_ROWS] = {{"State", "At t = 0", "Domain", "Meaning"}};
+    ValueRow params[1 + MOST_ROWS] = {{"Parameter", "Value", "Range", "Meaning"}};
+    ValueRow states[1 + MOST_ROWS] = {{"State", "At t = 0", "Domain", "Meaning"}};
     for (size_t p = 0; p < model->param_count && p < MOST_ROWS; p++) {
         const ModelParam *param = &model->params[p];
         params[1 + p] = row_of(

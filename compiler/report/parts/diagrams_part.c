@@ -3,7 +3,6 @@
 #include "compiler/report/figures/figures.h"
 #include "compiler/report/part.h"
 #include "compiler/report/results/diagram_tables.h"
-#include "compiler/report/results/diagram_words.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -39,10 +38,7 @@ static void add_points(Part *part, const Bifurcation *bifurcation) {
         part_add(part, "<tr><td class=\"value\">%s</td><td class=\"value\">%s</td>",
                  figure_point_name(at->type), axis_value(arena, bifurcation, 0, at->params[0]));
         for (size_t i = 0; i < columns; i++)
-            if (at->low && at->low[i] < at->high[i])
-                part_add(part, "<td class=\"value\">%.4g to %.4g</td>", at->low[i], at->high[i]);
-            else
-                part_add(part, "<td class=\"value\">%.7g</td>", at->state[i] + 0.0);
+            part_add(part, "<td class=\"value\">%s</td>", sample_state_text(arena, at, i, " to "));
         part_add(part, "<td class=\"value\">%s</td></tr>\n",
                  bifurcation_point_remark(arena, &diagram->points[k]));
     }
@@ -52,17 +48,18 @@ static void add_points(Part *part, const Bifurcation *bifurcation) {
 }
 
 static void add_notes(Part *part, const Bifurcation *bifurcation) {
-    for (size_t i = 0; i < bifurcation->notes.count; i++)
-        part_note(part, bifurcation->notes.items[i]);
+    const Sentences notes = bifurcation_notes(part->arena, bifurcation);
+    for (size_t i = 0; i < notes.count; i++)
+        part_note(part, notes.items[i]);
     if (!bifurcation->finished)
         part_finding(part, "The diagram may be incomplete.");
 }
 
 static PpmStatus find(Part *part, bool cycles, Bifurcation *bifurcation) {
     const BifurcationOptions options = {.axes = {part->axis}, .axis_count = 1, .cycles = cycles};
-    return bifurcation_find(part->arena, part->model, &options,
-                            ppm_budget(part->options->context, BIFURCATION_DEFAULT_SECONDS),
-                            bifurcation, &part->error);
+    *bifurcation = bifurcation_find(part->arena, part->model, options,
+                                    ppm_budget(part->options->context, part->seconds));
+    return bifurcation_refusal(part->arena, bifurcation, &part->error);
 }
 
 static PpmStatus add_diagram(Part *part, const Bifurcation *bifurcation) {
@@ -185,11 +182,11 @@ PpmStatus write_delay(Part *part) {
 }
 
 PpmStatus write_yield(Part *part) {
-    Harvest harvest;
     show_command_meanwhile(part, "harvest");
-    if (harvest_find(part->arena, part->model, part->axis,
-                     ppm_budget(part->options->context, BIFURCATION_DEFAULT_SECONDS), &harvest,
-                     &part->error))
+    const BifurcationOptions options = {.axes = {part->axis}, .axis_count = 1};
+    const Harvest harvest = harvest_find(part->arena, part->model, options,
+                                         ppm_budget(part->options->context, part->seconds));
+    if (bifurcation_refusal(part->arena, &harvest.bifurcation, &part->error))
         return part->error.status;
     start_again(part);
     part_sentences(part, harvest_sentences(part->arena, &harvest));

@@ -3,14 +3,13 @@
 #include "compiler/report/part.h"
 #include "compiler/report/results/equilibria_words.h"
 
-#include <math.h>
 #include <string.h>
 
 enum { MOST_COLUMNS = 6, MOST_ROWS = 40, MOST_FORMS = 12, MOST_STABLE_NAMED = 3, ROOTS_SHOWN = 3 };
 enum { DIGITS = 7, LONGEST_TYPESET = 130, LONGEST_FORMULA = 4000 };
 
-// Of the part's time: for the search, and for the search again with formulas.
-static const double SEARCH_SHARE = 0.5, FORMULA_SHARE = 0.25;
+// Of the part's budget, for the search; and of that, for formulas, which are seldom shown if slow.
+static const double SEARCH_SHARE = 0.5, FORMS_SHARE = 0.5;
 
 static const char *state_text(const Part *part, const double *state) {
     const Model *model = part->model;
@@ -68,21 +67,26 @@ static void add_table(Part *part, const Equilibria *found) {
     if (found->point_count > MOST_ROWS || columns < model->state_count)
         part_note(part, "The table is cut short; the command with --json gives everything.");
     for (size_t k = 0; k < found->point_count && k < MOST_ROWS; k++)
-        if (found->points[k].note)
-            part_note(part, arena_format(arena, "#%zu: %s.", k + 1, found->points[k].note));
+        if (found->points[k].caveat.kind)
+            part_note(part, arena_format(arena, "#%zu: %s.", k + 1,
+                                         equilibrium_note(arena, model, &found->points[k])));
 }
 
 // Mathematics cannot break across lines, so a long formula is given as text, folded away.
-static const char *formula(const Part *part, const Expr *e) {
-    const char *text = expr_text(part->arena, e, &part->model->names);
+static const char *formula_html(Arena *arena, const Expr *e, const ExprNames *names) {
+    const char *text = expr_text(arena, e, names);
     if (strlen(text) > LONGEST_FORMULA)
         return "(too long to show here)";
     if (strlen(text) > LONGEST_TYPESET)
-        return arena_format(part->arena,
+        return arena_format(arena,
                             "<details><summary>a long formula</summary><code>%s</code></details>",
-                            html_escape(part->arena, text));
-    return arena_format(part->arena, "<math displaystyle=\"true\">%s</math>",
-                        expr_mathml(part->arena, e, &part->model->names));
+                            html_escape(arena, text));
+    return arena_format(arena, "<math displaystyle=\"true\">%s</math>",
+                        expr_mathml(arena, e, names));
+}
+
+static const char *formula(const Part *part, const Expr *e) {
+    return formula_html(part->arena, e, &part->model->names);
 }
 
 static void add_line(Part *part, const char *opening, const char *html) {
@@ -90,14 +94,10 @@ static void add_line(Part *part, const char *opening, const char *html) {
 }
 
 static void add_conditions(Part *part, const char *verb, Conditions conditions) {
-    for (size_t i = 0; i < conditions.count; i++)
-        if (expr_is(conditions.items[i], 0)) {
-            add_line(part, verb, "never, by the linearisation");
-            return;
-        }
-    if (!conditions.count)
-        add_line(part, verb, conditions.known ? "always" : "(no condition was found)");
-    for (size_t i = 0; i < conditions.count; i++)
+    const char *outcome = conditions_outcome(conditions);
+    if (outcome || !conditions.count)
+        add_line(part, verb, outcome ? outcome : "(no condition was found)");
+    for (size_t i = 0; i < conditions.count && !outcome; i++)
         add_line(part, i ? "and" : arena_format(part->arena, "%s if", verb),
                  formula(part, conditions.items[i]));
 }
@@ -123,29 +123,10 @@ static void add_form(Part *part, const char *heading, const ClosedForm *form) {
     part_add(part, "</table></div>\n");
 }
 
-// "#2, #3" for the points that share the form of point k; NULL if an earlier one has it.
-static const char *sharers(const Part *part, const Equilibria *found, size_t k) {
-    Text text = {.arena = part->arena};
-    for (size_t j = 0; j < found->point_count; j++) {
-        if (found->points[j].form != found->points[k].form)
-            continue;
-        if (j < k)
-            return NULL;
-        text_format(&text, "%s#%zu", j > k ? ", " : "", j + 1);
-    }
-    return text_string(&text);
-}
-
-static void add_names(Part *part, const char *opening, ExprList names) {
-    for (size_t i = 0; i < names.count; i++)
-        part_add(part, "%s%s%s%s", i ? ", " : "<p class=\"note\">", i ? "" : opening,
-                 formula(part, names.items[i]), i + 1 == names.count ? ".</p>\n" : "");
-}
-
 static void add_forms(Part *part, const Equilibria *found) {
     size_t forms = 0;
     for (size_t k = 0; k < found->point_count; k++) {
-        const char *numbers = found->points[k].form ? sharers(part, found, k) : NULL;
+        const char *numbers = found->points[k].form ? form_sharers(part->arena, found, k) : NULL;
         if (numbers && forms++ < MOST_FORMS)
             add_form(part, arena_format(part->arena, "Formula and conditions for %s", numbers),
                      found->points[k].form);
@@ -155,10 +136,9 @@ static void add_forms(Part *part, const Equilibria *found) {
             add_form(part, "Absent at these parameter values", found->absent[k]);
     if (!forms)
         return;
-    add_names(part, "The conditions take these to be positive: ", found->assumed_positive);
-    add_names(part, "These are kept at 0: ", found->held_at_zero);
-    if (found->piecewise)
-        part_note(part, PIECEWISE_CAVEAT);
+    const Sentences assumptions = forms_assumptions(part->arena, found, formula_html);
+    for (size_t i = 0; i < assumptions.count; i++)
+        part_add(part, "<p class=\"note\">%s</p>\n", assumptions.items[i]);
     if (forms > MOST_FORMS || found->forms_cut_short)
         part_note(part, "Some formulas are left out for their size; the command may give more.");
     part_command(part, "equilibria", "--symbolic");
@@ -167,37 +147,24 @@ static void add_forms(Part *part, const Equilibria *found) {
 static void add_summary(Part *part, const Equilibria *found) {
     Arena *arena = part->arena;
     Sentences sentences = {0};
-    const char *totals = equilibria_totals_sentence(arena, part->model, found);
-    ARENA_PUSH(arena, sentences.items, sentences.count,
-               arena_format(arena, "%s%s",
-                            found->point_count + found->family_count ? "In all: " : "",
-                            equilibria_summary(arena, found)));
+    say(arena, &sentences, "%s%s", found->point_count + found->family_count ? "In all: " : "",
+        equilibria_summary(arena, found));
     for (size_t k = 0; k < found->family_count && k < MOST_FORMS; k++)
-        ARENA_PUSH(arena, sentences.items, sentences.count,
-                   arena_format(arena, "There is %s of equilibria: %s.",
-                                family_noun(arena, &found->families[k]),
-                                found->families[k].description));
-    if (totals)
-        ARENA_PUSH(arena, sentences.items, sentences.count, totals);
+        say(arena, &sentences, "There is %s of equilibria: %s.",
+            family_noun(arena, &found->families[k]),
+            family_description(arena, part->model, &found->families[k]));
+    say_totals(arena, &sentences, found);
     say_stable(part, found);
     part_sentences(part, sentences);
 }
 
-// The formulas are numbered as the table is, which needs both searches to have found the same.
-static bool same_points(const Model *model, const Equilibria *a, const Equilibria *b) {
-    bool same = a->point_count == b->point_count;
-    for (size_t k = 0; same && k < a->point_count; k++)
-        for (size_t i = 0; i < model->state_count; i++)
-            same &= fabs(a->points[k].state[i] - b->points[k].state[i]) <=
-                    1e-9 * fabs(a->points[k].state[i]);
-    return same;
-}
-
 PpmStatus write_equilibria(Part *part) {
-    Equilibria found, with_forms;
-    if (equilibria_find(part->arena, part->model, &(EquilibriaOptions){0},
-                        ppm_budget(part->options->context, SEARCH_SHARE * part->seconds), &found,
-                        &part->error))
+    const Model *model = part->model;
+    const bool has_forms = model->param_count && model->state_count <= MOST_COLUMNS;
+    const Equilibria found = equilibria_find(
+        part->arena, model, (EquilibriaOptions){.forms_share = has_forms ? FORMS_SHARE : 0},
+        ppm_budget(part->options->context, SEARCH_SHARE * part->seconds));
+    if (equilibria_refusal(model, found.obstacle, &part->error))
         return part->error.status;
     add_summary(part, &found);
     if (found.point_count)
@@ -213,14 +180,7 @@ PpmStatus write_equilibria(Part *part) {
         part_figure(part, &figure, "The roots of the characteristic equation at each equilibrium.",
                     "equilibria", "");
     }
-    if (found.out_of_time || !part->model->param_count || part->model->state_count > MOST_COLUMNS)
-        return PPM_OK;
-    const EquilibriaOptions symbolic = {.symbolic = true};
-    if (equilibria_find(part->arena, part->model, &symbolic,
-                        ppm_budget(part->options->context, FORMULA_SHARE * part->seconds),
-                        &with_forms, &part->error))
-        return part->error.status;
-    if (same_points(part->model, &found, &with_forms))
-        add_forms(part, &with_forms);
+    if (!found.out_of_budget)
+        add_forms(part, &found);
     return PPM_OK;
 }

@@ -10,6 +10,9 @@
 enum { MOST_IN_PORTRAIT = 6, MOST_CONTROLS = 6, SWEEP_POINTS = 61, SWEEP_LENGTHS = 4, DIGITS = 3 };
 enum { MOST_TOLD = 4 };
 
+// Of the part's budget, for the equilibria that a portrait marks.
+static const double PORTRAIT_SHARE = 0.25;
+
 static const PpmUsage run_usage = PPM_RUN_USAGE(NULL, ""), sweep_usage = PPM_SWEEP_USAGE(NULL, "");
 
 // Reads the words as the command would, and gives them as a shell would need them.
@@ -35,11 +38,7 @@ static const char *ending_of(const Part *part, const PpmRunFigure *drawn) {
     for (size_t i = 0; i < count; i++) {
         const char *low = arena_format(arena, "%.*g", DIGITS, drawn->low[i] + 0.0);
         const char *high = arena_format(arena, "%.*g", DIGITS, drawn->high[i] + 0.0);
-        text_format(&text, "%s%s ",
-                    !i              ? ""
-                    : i + 1 < count ? ", "
-                                    : " and ",
-                    part->model->states[i].name);
+        text_format(&text, "%s%s ", list_joint(i, count), part->model->states[i].name);
         if (strcmp(low, high) == 0)
             text_format(&text, "stays at %s", low);
         else
@@ -59,8 +58,12 @@ PpmStatus part_run(Part *part, const Model *model, const char *settings, const c
     const PpmStatus status = ppm_run_perform(&engine->host, &arguments, NULL, &drawn, &part->error);
     if (status == PPM_OK && ending)
         *ending = ending_of(part, &drawn);
-    if (status == PPM_OK && drawn.is_phase)
-        figure_portrait(part->arena, model, &drawn);
+    if (status == PPM_OK && drawn.is_phase) {
+        const Equilibria found =
+            equilibria_find(part->arena, model, (EquilibriaOptions){0},
+                            ppm_budget(part->options->context, PORTRAIT_SHARE * part->seconds));
+        figure_portrait(&found, &drawn);
+    }
     if (drawn.t > 0 && drawn.figure.panel_count) {
         part_figure(part, &drawn.figure,
                     status ? arena_format(part->arena, "%s The run stopped early.", caption)

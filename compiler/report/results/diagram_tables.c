@@ -1,8 +1,7 @@
 // The tables list what a reader looks for; JSON and CSV hold every sample.
 #include "compiler/report/results/diagram_tables.h"
 
-#include "compiler/base/text.h"
-#include "compiler/report/results/diagram_words.h"
+#include "runtime/core/error.h"
 #include "runtime/output/csv.h"
 #include "runtime/output/table.h"
 
@@ -10,13 +9,6 @@
 #include <string.h>
 
 enum { MOST_STATE_COLUMNS = 8 };
-
-static bool has_harvest(const Model *model) {
-    for (size_t c = 0; c < model->column_count; c++)
-        if (model->columns[c].kind == COLUMN_HARVEST)
-            return true;
-    return false;
-}
 
 static void add_remark(Text *text, const char *remark) {
     if (remark)
@@ -35,13 +27,21 @@ const char *bifurcation_point_remark(Arena *arena, const PpmSpecialPoint *point)
     return text_string(&text);
 }
 
+const char *sample_state_text(Arena *arena, const PpmSample *sample, size_t state,
+                              const char *between) {
+    if (sample->low && sample->low[state] < sample->high[state])
+        return arena_format(arena, "%.4g%s%.4g", sample->low[state], between, sample->high[state]);
+    return arena_format(arena, "%.7g", sample->state[state] + 0.0);
+}
+
+// False if memory ran out.
 static bool finish_table(PpmTable *table, FILE *out) {
     const bool whole = ppm_table_print(table, out);
     putc('\n', out);
     return whole;
 }
 
-bool bifurcation_write_points(Arena *arena, const Bifurcation *bifurcation, FILE *out) {
+static bool write_points(Arena *arena, const Bifurcation *bifurcation, FILE *out) {
     const Model *model = bifurcation->model;
     const size_t axes = bifurcation->options.axis_count, yields = bifurcation->options.yield_peaks;
     const size_t states = model->state_count <= MOST_STATE_COLUMNS ? model->state_count : 0;
@@ -63,10 +63,7 @@ bool bifurcation_write_points(Arena *arena, const Bifurcation *bifurcation, FILE
         if (yields)
             ppm_table_cell(&table, "%.7g", point->at.yield + 0.0);
         for (size_t i = 0; i < states; i++)
-            if (point->at.low && point->at.low[i] < point->at.high[i])
-                ppm_table_cell(&table, "%.4g..%.4g", point->at.low[i], point->at.high[i]);
-            else
-                ppm_table_cell(&table, "%.7g", point->at.state[i] + 0.0);
+            ppm_table_cell(&table, "%s", sample_state_text(arena, &point->at, i, ".."));
         ppm_table_cell(&table, "%s", bifurcation_point_remark(arena, point));
     }
     return finish_table(&table, out);
@@ -84,7 +81,8 @@ static const char *place_text(Arena *arena, const Bifurcation *bifurcation,
 static void add_range(Arena *arena, PpmTable *table, const Bifurcation *bifurcation, size_t b,
                       const PpmStretch *stretch) {
     const PpmBranch *branch = &bifurcation->diagram.branches[b];
-    const char *community = bifurcation_community(arena, bifurcation->model, branch, stretch);
+    const DiagramSpan span = stretch_span(branch, stretch);
+    const char *community = bifurcation_community(arena, bifurcation->model, span);
     ppm_table_cell(table, "%zu", b + 1);
     if (branch->kind == PPM_EQUILIBRIA)
         ppm_table_cell(table, "%s", community);
@@ -92,19 +90,18 @@ static void add_range(Arena *arena, PpmTable *table, const Bifurcation *bifurcat
         ppm_table_cell(table, "%s", ppm_branch_name(branch));
     else
         ppm_table_cell(table, "%s (%s)", ppm_branch_name(branch), community);
-    ppm_table_cell(table, "%s",
-                   place_text(arena, bifurcation, stretch_end(branch, stretch, false)));
-    ppm_table_cell(table, "%s", place_text(arena, bifurcation, stretch_end(branch, stretch, true)));
-    if (branch->kind == PPM_CURVE)
-        ppm_table_cell(table, "%s",
-                       stretch->stability == PPM_STABLE ? "changes here"
-                                                        : ppm_stability_name(stretch->stability));
-    else
-        ppm_table_cell(table, "%s", ppm_stability_name(stretch->stability));
+    ppm_table_cell(table, "%s", place_text(arena, bifurcation, span.low));
+    ppm_table_cell(table, "%s", place_text(arena, bifurcation, span.high));
+    const bool borders = branch->kind == PPM_CURVE && stretch->stability == PPM_STABLE;
+    ppm_table_cell(table, "%s", borders ? "changes here" : ppm_stability_name(stretch->stability));
+}
+
+static double rise(const PpmBranch *branch, size_t from, size_t to) {
+    return branch->samples[to].params[0] - branch->samples[from].params[0];
 }
 
 // A row joins stretches of like stability, for as long as the parameter keeps its direction.
-bool bifurcation_write_ranges(Arena *arena, const Bifurcation *bifurcation, FILE *out) {
+static bool write_ranges(Arena *arena, const Bifurcation *bifurcation, FILE *out) {
     const PpmDiagram *diagram = &bifurcation->diagram;
     const bool plane = bifurcation->options.axis_count == 2;
     const char *axes =
@@ -123,21 +120,14 @@ bool bifurcation_write_ranges(Arena *arena, const Bifurcation *bifurcation, FILE
             PpmStretch row = branch->stretches[k];
             while (k + 1 < branch->stretch_count &&
                    branch->stretches[k + 1].stability == row.stability &&
-                   (plane ||
-                    (branch->samples[row.last].params[0] - branch->samples[row.first].params[0]) *
-                            (branch->samples[branch->stretches[k + 1].last].params[0] -
-                             branch->samples[row.last].params[0]) >=
-                        0))
+                   (plane || rise(branch, row.first, row.last) *
+                                     rise(branch, row.last, branch->stretches[k + 1].last) >=
+                                 0))
                 row.last = branch->stretches[++k].last;
             add_range(arena, &table, bifurcation, b, &row);
         }
     }
     return finish_table(&table, out);
-}
-
-void sentences_write(Sentences sentences, FILE *out) {
-    for (size_t i = 0; i < sentences.count; i++)
-        fprintf(out, "%s\n", sentences.items[i]);
 }
 
 // The header if `sample` is NULL.
@@ -148,7 +138,8 @@ static void write_row(Arena *arena, PpmCsv *csv, const Bifurcation *bifurcation,
         const char *name;
         bool wanted;
         double value;
-    } extras[] = {{"yield", has_harvest(model), sample ? sample->yield : 0},
+    } extras[] = {{"yield", model_column_use(model, COLUMN_HARVEST) != COLUMNS_ABSENT,
+                   sample ? sample->yield : 0},
                   {"period", true, sample ? sample->period : 0}};
     for (size_t a = 0; a < bifurcation->options.axis_count; a++)
         sample ? ppm_csv_number(csv, sample->params[a])
@@ -169,7 +160,7 @@ static void write_row(Arena *arena, PpmCsv *csv, const Bifurcation *bifurcation,
     ppm_csv_end_row(csv);
 }
 
-void bifurcation_write_csv(Arena *arena, const Bifurcation *bifurcation, FILE *out) {
+static void write_samples(Arena *arena, const Bifurcation *bifurcation, FILE *out) {
     PpmCsv csv = {.out = out, .digits = 12};
     ppm_csv_text(&csv, "branch");
     ppm_csv_text(&csv, "kind");
@@ -196,14 +187,14 @@ static void json_if_finite(PpmJson *json, const char *key, double value) {
         ppm_json_number(json, key, value);
 }
 
-void bifurcation_json_sample(PpmJson *json, const Bifurcation *bifurcation,
-                             const PpmSample *sample) {
+// The members of an open object.
+static void json_sample(PpmJson *json, const Bifurcation *bifurcation, const PpmSample *sample) {
     const Model *model = bifurcation->model;
     if (sample->type != PPM_REGULAR)
         ppm_json_string(json, "type", ppm_point_name(sample->type));
     json_params(json, "params", bifurcation, sample);
     ppm_json_named(json, "state", model->names.states, sample->state, model->state_count);
-    if (has_harvest(model))
+    if (model_column_use(model, COLUMN_HARVEST) != COLUMNS_ABSENT)
         ppm_json_number(json, "yield", sample->yield);
     json_if_finite(json, "omega", sample->omega);
     json_if_finite(json, "period", sample->period);
@@ -233,20 +224,19 @@ static void json_branch(Arena *arena, PpmJson *json, const Bifurcation *bifurcat
         ppm_json_number(json, "limit", branch->limit);
     ppm_json_array(json, "ranges");
     for (size_t k = 0; k < branch->stretch_count; k++) {
-        const PpmStretch *stretch = &branch->stretches[k];
+        const DiagramSpan span = stretch_span(branch, &branch->stretches[k]);
         ppm_json_object(json, NULL);
-        json_params(json, "from", bifurcation, stretch_end(branch, stretch, false));
-        json_params(json, "to", bifurcation, stretch_end(branch, stretch, true));
-        ppm_json_string(json, "stability", ppm_stability_name(stretch->stability));
-        ppm_json_string(json, "community",
-                        bifurcation_community(arena, bifurcation->model, branch, stretch));
+        json_params(json, "from", bifurcation, span.low);
+        json_params(json, "to", bifurcation, span.high);
+        ppm_json_string(json, "stability", ppm_stability_name(span.stretch->stability));
+        ppm_json_string(json, "community", bifurcation_community(arena, bifurcation->model, span));
         ppm_json_end_object(json);
     }
     ppm_json_end_array(json);
     ppm_json_array(json, "samples");
     for (size_t i = 0; i < branch->sample_count; i++) {
         ppm_json_object(json, NULL);
-        bifurcation_json_sample(json, bifurcation, &branch->samples[i]);
+        json_sample(json, bifurcation, &branch->samples[i]);
         ppm_json_string(json, "stability", ppm_stability_name(branch->samples[i].stability));
         ppm_json_number(json, "unstable", (double)branch->samples[i].unstable);
         ppm_json_end_object(json);
@@ -255,21 +245,14 @@ static void json_branch(Arena *arena, PpmJson *json, const Bifurcation *bifurcat
     ppm_json_end_object(json);
 }
 
-static void json_sentences(PpmJson *json, const char *key, Sentences sentences) {
-    ppm_json_array(json, key);
-    for (size_t i = 0; i < sentences.count; i++)
-        ppm_json_string(json, NULL, sentences.items[i]);
-    ppm_json_end_array(json);
-}
-
-void bifurcation_json_diagram(Arena *arena, PpmJson *json, const Bifurcation *bifurcation,
-                              Sentences summary) {
+static void json_diagram(Arena *arena, PpmJson *json, const Bifurcation *bifurcation,
+                         Sentences summary) {
     const PpmDiagram *diagram = &bifurcation->diagram;
     ppm_json_array(json, "points");
     for (size_t k = 0; k < diagram->point_count; k++) {
         const PpmSpecialPoint *point = &diagram->points[k];
         ppm_json_object(json, NULL);
-        bifurcation_json_sample(json, bifurcation, &point->at);
+        json_sample(json, bifurcation, &point->at);
         ppm_json_number(json, "branch", (double)(point->branch + 1));
         if (point->direction)
             ppm_json_string(json, "direction",
@@ -279,11 +262,78 @@ void bifurcation_json_diagram(Arena *arena, PpmJson *json, const Bifurcation *bi
         ppm_json_end_object(json);
     }
     ppm_json_end_array(json);
-    json_sentences(json, "summary", summary);
-    json_sentences(json, "notes", bifurcation->notes);
+    sentences_json(json, "summary", summary);
+    sentences_json(json, "notes", bifurcation_notes(arena, bifurcation));
     ppm_json_bool(json, "finished", bifurcation->finished);
     ppm_json_array(json, "branches");
     for (size_t b = 0; b < diagram->branch_count; b++)
         json_branch(arena, json, bifurcation, &diagram->branches[b]);
     ppm_json_end_array(json);
+}
+
+// Writes null, or opens the sample's object and returns true.
+static bool open_sample(PpmJson *json, const char *key, const Harvest *harvest,
+                        const PpmSample *sample) {
+    if (!sample) {
+        ppm_json_string(json, key, NULL);
+        return false;
+    }
+    ppm_json_object(json, key);
+    json_sample(json, &harvest->bifurcation, sample);
+    return true;
+}
+
+static void json_harvest(PpmJson *json, const Harvest *harvest) {
+    static const char *const limits[] = {
+        [YIELD_PEAK] = "peak", [YIELD_STABILITY] = "stability", [YIELD_RANGE] = "range"};
+    const Model *model = harvest->bifurcation.model;
+    if (open_sample(json, "msy", harvest, harvest->msy)) {
+        ppm_json_string(json, "limit", limits[harvest->limit]);
+        ppm_json_bool(json, "marginal", harvest->marginal);
+        ppm_json_end_object(json);
+    }
+    if (open_sample(json, "collapse", harvest, harvest->collapse))
+        ppm_json_end_object(json);
+    if (open_sample(json, "last_stable", harvest, harvest->last_stable))
+        ppm_json_end_object(json);
+    ppm_json_object(json, "lost");
+    for (size_t i = 0; i < model->state_count; i++)
+        if (open_sample(json, model->states[i].name, harvest, harvest->lost[i]))
+            ppm_json_end_object(json);
+    ppm_json_end_object(json);
+}
+
+// `harvest` may be NULL.
+static PpmStatus write_diagram(const DiagramWriter *writer, const Bifurcation *bifurcation,
+                               const Harvest *harvest) {
+    Arena *arena = writer->arena;
+    const Sentences summary =
+        harvest ? harvest_sentences(arena, harvest) : bifurcation_sentences(arena, bifurcation);
+    if (writer->json) {
+        PpmJson json = {.out = writer->out};
+        ppm_json_object(&json, NULL);
+        if (harvest)
+            json_harvest(&json, harvest);
+        json_diagram(arena, &json, bifurcation, summary);
+        ppm_json_end_object(&json);
+        return PPM_OK;
+    }
+    if (writer->csv)
+        write_samples(arena, bifurcation, writer->out);
+    else if (write_points(arena, bifurcation, writer->out) &&
+             write_ranges(arena, bifurcation, writer->out))
+        sentences_write(summary, writer->out);
+    else
+        return ppm_out_of_memory(writer->error);
+    sentences_write(bifurcation_notes(arena, bifurcation),
+                    writer->csv ? writer->messages : writer->out);
+    return PPM_OK;
+}
+
+PpmStatus bifurcation_write(const DiagramWriter *writer, const Bifurcation *bifurcation) {
+    return write_diagram(writer, bifurcation, NULL);
+}
+
+PpmStatus harvest_write(const DiagramWriter *writer, const Harvest *harvest) {
+    return write_diagram(writer, &harvest->bifurcation, harvest);
 }

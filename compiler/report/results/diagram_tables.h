@@ -1,25 +1,24 @@
-// A diagram as tables, JSON and CSV.
+// Diagrams and yields as tables, JSON and CSV.
 #ifndef COMPILER_REPORT_RESULTS_DIAGRAM_TABLES_H
 #define COMPILER_REPORT_RESULTS_DIAGRAM_TABLES_H
 
-#include "compiler/analysis/bifurcation/bifurcation.h"
-#include "runtime/output/json.h"
+#include "compiler/report/results/diagram_words.h"
+
+typedef struct {
+    Arena *arena;
+    bool json, csv;       // with neither, tables and sentences
+    FILE *out, *messages; // the second gets the notes that a CSV has no room for
+    PpmError *error;
+} DiagramWriter;
+
+PpmStatus bifurcation_write(const DiagramWriter *writer, const Bifurcation *bifurcation);
+PpmStatus harvest_write(const DiagramWriter *writer, const Harvest *harvest);
 
 // What distinguishes a special point, such as "supercritical, period 52.2955"; may be empty.
 const char *bifurcation_point_remark(Arena *arena, const PpmSpecialPoint *point);
 
-// Each table is followed by an empty line, unless it has no rows. False if memory ran out.
-bool bifurcation_write_points(Arena *arena, const Bifurcation *bifurcation, FILE *out);
-bool bifurcation_write_ranges(Arena *arena, const Bifurcation *bifurcation, FILE *out);
-void sentences_write(Sentences sentences, FILE *out);
-
-// A row for each sample.
-void bifurcation_write_csv(Arena *arena, const Bifurcation *bifurcation, FILE *out);
-
-// These write members of an open object: of one sample, and of the whole diagram.
-void bifurcation_json_sample(PpmJson *json, const Bifurcation *bifurcation,
-                             const PpmSample *sample);
-void bifurcation_json_diagram(Arena *arena, PpmJson *json, const Bifurcation *bifurcation,
-                              Sentences summary);
+// A state at a sample, or a cycle's extremes with `between` them.
+const char *sample_state_text(Arena *arena, const PpmSample *sample, size_t state,
+                              const char *between);
 
 #endif

@@ -1,7 +1,8 @@
 // A diagram in plain words.
 #include "compiler/report/results/diagram_words.h"
 
-#include "compiler/base/text.h"
+#include "compiler/report/results/equilibria_words.h"
+#include "runtime/core/error.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -9,17 +10,8 @@
 
 enum { MOST_NAMED = 6 };
 
-void say(Arena *arena, Sentences *sentences, const char *format, ...) {
-    Text text = {.arena = arena};
-    va_list arguments;
-    va_start(arguments, format);
-    text_vformat(&text, format, arguments);
-    va_end(arguments);
-    for (size_t i = 0; i < sentences->count; i++)
-        if (strcmp(sentences->items[i], text_string(&text)) == 0)
-            return;
-    ARENA_PUSH(arena, sentences->items, sentences->count, text_string(&text));
-}
+// Of a range's width: what rounding leaves of a parameter that is 0, or of a distance along it.
+static const double ZERO_NOISE = 1e-13, OVERLAP_NOISE = 1e-12;
 
 const char *axis_name(const Bifurcation *bifurcation, size_t axis) {
     return bifurcation->model->params[bifurcation->options.axes[axis].param].name;
@@ -28,12 +20,12 @@ const char *axis_name(const Bifurcation *bifurcation, size_t axis) {
 const char *axis_value(Arena *arena, const Bifurcation *bifurcation, size_t axis, double value) {
     const BifurcationAxis *range = &bifurcation->options.axes[axis];
     const double span = range->high - range->low;
-    const bool is_zero = range->low < 0 && range->high > 0 && fabs(value) < 1e-13 * span;
+    const bool is_zero = range->low < 0 && range->high > 0 && fabs(value) < ZERO_NOISE * span;
     return arena_format(arena, "%.*g", (int)fmax(7, 4 + log10(fabs(value) / span)),
                         is_zero ? 0 : value + 0.0);
 }
 
-const char *params_text(Arena *arena, const Bifurcation *bifurcation, const double *params) {
+const char *axes_text(Arena *arena, const Bifurcation *bifurcation, const double *params) {
     Text text = {.arena = arena};
     for (size_t a = 0; a < bifurcation->options.axis_count; a++)
         text_format(&text, "%s%s = %s", a ? ", " : "", axis_name(bifurcation, a),
@@ -41,7 +33,7 @@ const char *params_text(Arena *arena, const Bifurcation *bifurcation, const doub
     return text_string(&text);
 }
 
-const char *branch_noun(const PpmBranch *branch) {
+static const char *branch_noun(const PpmBranch *branch) {
     static const char *const curves[] = {[PPM_FOLD] = "curve of folds",
                                          [PPM_BRANCH_POINT] = "curve of branch points",
                                          [PPM_HOPF] = "curve of Hopf points",
@@ -52,14 +44,8 @@ const char *branch_noun(const PpmBranch *branch) {
     return branch->kind == PPM_CYCLES ? "branch of cycles" : "branch of equilibria";
 }
 
-const PpmSample *stretch_end(const PpmBranch *branch, const PpmStretch *stretch, bool upper) {
-    const PpmSample *first = &branch->samples[stretch->first],
-                    *last = &branch->samples[stretch->last];
-    return (first->params[0] <= last->params[0]) == upper ? last : first;
-}
-
-const PpmSample *stretch_middle(const PpmBranch *branch, const PpmStretch *stretch) {
-    return &branch->samples[(stretch->first + stretch->last + 1) / 2];
+static const PpmSample *span_middle(DiagramSpan span) {
+    return &span.branch->samples[(span.stretch->first + span.stretch->last + 1) / 2];
 }
 
 static bool is_population(const Model *model, size_t state) {
@@ -73,24 +59,17 @@ static const char *list_populations(Arena *arena, const Model *model, const bool
         return arena_format(arena, "%zu populations", count);
     Text text = {.arena = arena};
     for (size_t i = 0, listed = 0; i < model->state_count; i++)
-        if (is_population(model, i) && present[i] == which) {
-            listed++;
-            text_format(&text, "%s%s",
-                        listed == 1       ? ""
-                        : listed == count ? " and "
-                                          : ", ",
-                        model->states[i].name);
-        }
+        if (is_population(model, i) && present[i] == which)
+            text_format(&text, "%s%s", list_joint(listed++, count), model->states[i].name);
     return text_string(&text);
 }
 
-const char *bifurcation_community(Arena *arena, const Model *model, const PpmBranch *branch,
-                                  const PpmStretch *stretch) {
+const char *bifurcation_community(Arena *arena, const Model *model, DiagramSpan span) {
     bool *present = ARENA_NEW(arena, bool, model->state_count);
     size_t living = 0, absent = 0;
     for (size_t i = 0; i < model->state_count; i++) {
-        present[i] = stretch_middle(branch, stretch)->state[i] != 0 ||
-                     branch->samples[stretch->first].state[i] != 0;
+        present[i] = span_middle(span)->state[i] != 0 ||
+                     span.branch->samples[span.stretch->first].state[i] != 0;
         living += is_population(model, i) && present[i];
         absent += is_population(model, i) && !present[i];
     }
@@ -127,9 +106,10 @@ static const char *branch_fate(Arena *arena, const Model *model, const PpmSample
 }
 
 // What becomes of a stable equilibrium past the end of its stretch; NULL at the end of the range.
-static const char *fate(Arena *arena, const Bifurcation *bifurcation, const PpmBranch *branch,
-                        const PpmStretch *stretch, bool upper) {
-    const PpmSample *end = stretch_end(branch, stretch, upper);
+static const char *fate(Arena *arena, const Bifurcation *bifurcation, DiagramSpan span,
+                        bool upper) {
+    const PpmBranch *branch = span.branch;
+    const PpmSample *end = upper ? span.high : span.low;
     const BifurcationAxis *axis = &bifurcation->options.axes[0];
     const char *side = upper ? "above" : "below";
     if (end->params[0] == (upper ? axis->high : axis->low))
@@ -150,7 +130,7 @@ static const char *fate(Arena *arena, const Bifurcation *bifurcation, const PpmB
     if (end->type == PPM_FOLD)
         return arena_format(arena, "vanishes abruptly %s", side);
     if (end->type == PPM_BRANCH_POINT)
-        return branch_fate(arena, bifurcation->model, stretch_middle(branch, stretch), end, side);
+        return branch_fate(arena, bifurcation->model, span_middle(span), end, side);
     if (end != branch->samples && end != &branch->samples[branch->sample_count - 1])
         return arena_format(arena, "is no longer stable %s", side);
     const PpmEnd reason = branch->ends[end != branch->samples];
@@ -161,82 +141,66 @@ static const char *fate(Arena *arena, const Bifurcation *bifurcation, const PpmB
 }
 
 static void say_stable(Arena *arena, Sentences *out, const Bifurcation *bifurcation,
-                       const PpmBranch *branch, const PpmStretch *stretch) {
-    const char *who =
-        subject(arena, bifurcation_community(arena, bifurcation->model, branch, stretch));
-    const char *below = fate(arena, bifurcation, branch, stretch, false),
-               *above = fate(arena, bifurcation, branch, stretch, true);
-    const double *low = stretch_end(branch, stretch, false)->params,
-                 *high = stretch_end(branch, stretch, true)->params;
-    const bool isola = below && above && stretch_end(branch, stretch, false)->type == PPM_FOLD &&
-                       stretch_end(branch, stretch, true)->type == PPM_FOLD;
+                       DiagramSpan span) {
+    const char *who = subject(arena, bifurcation_community(arena, bifurcation->model, span));
+    const char *below = fate(arena, bifurcation, span, false),
+               *above = fate(arena, bifurcation, span, true);
+    const double *low = span.low->params, *high = span.high->params;
+    const bool isola = below && above && span.low->type == PPM_FOLD && span.high->type == PPM_FOLD;
     if (isola)
         say(arena, out, "%s is stable between %s and %s, and vanishes abruptly at each end.", who,
-            params_text(arena, bifurcation, low), axis_value(arena, bifurcation, 0, high[0]));
+            axes_text(arena, bifurcation, low), axis_value(arena, bifurcation, 0, high[0]));
     else if (below && above)
         say(arena, out, "%s is stable between %s and %s. It %s, and %s.", who,
-            params_text(arena, bifurcation, low), axis_value(arena, bifurcation, 0, high[0]), below,
+            axes_text(arena, bifurcation, low), axis_value(arena, bifurcation, 0, high[0]), below,
             above);
     else if (below || above)
         say(arena, out, "%s is stable %s %s and %s.", who, below ? "above" : "below",
-            params_text(arena, bifurcation, below ? low : high), below ? below : above);
+            axes_text(arena, bifurcation, below ? low : high), below ? below : above);
     else
         say(arena, out, "%s is stable over the whole range.", who);
 }
 
-typedef struct {
-    const PpmBranch *branch;
-    const PpmStretch *stretch;
-    double low, high;
-} Span;
-
 static int by_low_end(const void *a, const void *b) {
-    const Span *x = a, *y = b;
-    if (x->low != y->low)
-        return x->low < y->low ? -1 : 1;
-    return (x->high > y->high) - (x->high < y->high);
+    const DiagramSpan *x = a, *y = b;
+    const double below = x->low->params[0] - y->low->params[0];
+    const double order = below != 0 ? below : x->high->params[0] - y->high->params[0];
+    return (order > 0) - (order < 0);
 }
 
 static void say_overlaps(Arena *arena, Sentences *out, const Bifurcation *bifurcation,
-                         const Span *spans, size_t count) {
+                         const DiagramSpan *spans, size_t count) {
     const size_t most = out->count + MOST_NAMED;
     for (size_t i = 1; i < count && out->count < most; i++) {
-        double reach = -INFINITY, low = spans[i].low, high = low;
-        for (size_t j = 0; j < count && spans[j].low <= high; j++) {
-            high = fmax(high, fmin(reach, spans[j].high));
-            reach = fmax(reach, spans[j].high);
+        double reach = -INFINITY, low = spans[i].low->params[0], high = low;
+        for (size_t j = 0; j < count && spans[j].low->params[0] <= high; j++) {
+            high = fmax(high, fmin(reach, spans[j].high->params[0]));
+            reach = fmax(reach, spans[j].high->params[0]);
             i = j > i ? j : i;
         }
-        if (high - low > 1e-7 * fmax(fabs(high), fabs(low)) + 1e-12 * (reach - spans[0].low))
+        if (high - low > SAME_POINT * fmax(fabs(high), fabs(low)) +
+                             OVERLAP_NOISE * (reach - spans[0].low->params[0]))
             say(arena, out,
                 "Between %s and %s there is more than one stable state, so the outcome depends on "
                 "the start.",
-                params_text(arena, bifurcation, &low), axis_value(arena, bifurcation, 0, high));
+                axes_text(arena, bifurcation, &low), axis_value(arena, bifurcation, 0, high));
     }
 }
 
 static void say_cycles(Arena *arena, Sentences *out, const Bifurcation *bifurcation,
-                       const Span *span) {
+                       DiagramSpan span) {
     say(arena, out, "There is a stable cycle from %s, with period %.4g, to %s, with period %.4g.",
-        params_text(arena, bifurcation, &span->low),
-        stretch_end(span->branch, span->stretch, false)->period,
-        axis_value(arena, bifurcation, 0, span->high),
-        stretch_end(span->branch, span->stretch, true)->period);
+        axes_text(arena, bifurcation, span.low->params), span.low->period,
+        axis_value(arena, bifurcation, 0, span.high->params[0]), span.high->period);
 }
 
 static void say_line(Arena *arena, Sentences *out, const Bifurcation *bifurcation) {
-    const PpmDiagram *diagram = &bifurcation->diagram;
-    Span *spans = NULL;
+    const DiagramSpans all = diagram_spans(arena, &bifurcation->diagram);
+    DiagramSpan *spans = all.items;
     size_t count = 0;
-    for (const PpmBranch *branch = diagram->branches;
-         branch < diagram->branches + diagram->branch_count; branch++)
-        for (size_t k = 0; k < branch->stretch_count; k++) {
-            const PpmStretch *stretch = &branch->stretches[k];
-            if (stretch->stability == PPM_STABLE)
-                ARENA_PUSH(arena, spans, count,
-                           (Span){branch, stretch, stretch_end(branch, stretch, false)->params[0],
-                                  stretch_end(branch, stretch, true)->params[0]});
-        }
+    for (size_t i = 0; i < all.count; i++)
+        if (spans[i].stretch->stability == PPM_STABLE)
+            spans[count++] = spans[i];
     if (count == 0) {
         say(arena, out, "No equilibrium was found to be stable in this range.");
         return;
@@ -245,9 +209,9 @@ static void say_line(Arena *arena, Sentences *out, const Bifurcation *bifurcatio
     size_t cycles = 0;
     for (size_t i = 0; i < count; i++)
         if (spans[i].branch->kind != PPM_CYCLES)
-            say_stable(arena, out, bifurcation, spans[i].branch, spans[i].stretch);
+            say_stable(arena, out, bifurcation, spans[i]);
         else if (cycles++ < MOST_NAMED)
-            say_cycles(arena, out, bifurcation, &spans[i]);
+            say_cycles(arena, out, bifurcation, spans[i]);
     if (cycles > MOST_NAMED)
         say(arena, out, "In all there are %zu ranges with a stable cycle.", cycles);
     say_overlaps(arena, out, bifurcation, spans, count);
@@ -261,14 +225,14 @@ static void say_curve(Arena *arena, Sentences *out, const Bifurcation *bifurcati
     if (bordering == 0)
         return;
     const char *extent = bordering == branch->stretch_count ? "along" : "on part of";
-    const char *first = params_text(arena, bifurcation, branch->samples[0].params);
+    const char *first = axes_text(arena, bifurcation, branch->samples[0].params);
     if (branch->ends[0] == PPM_END_CLOSED)
         say(arena, out, "Stability changes %s the closed %s through (%s).", extent,
             branch_noun(branch), first);
     else
         say(arena, out, "Stability changes %s the %s from (%s) to (%s).", extent,
             branch_noun(branch), first,
-            params_text(arena, bifurcation, branch->samples[branch->sample_count - 1].params));
+            axes_text(arena, bifurcation, branch->samples[branch->sample_count - 1].params));
 }
 
 Sentences bifurcation_sentences(Arena *arena, const Bifurcation *bifurcation) {
@@ -290,4 +254,123 @@ Sentences bifurcation_sentences(Arena *arena, const Bifurcation *bifurcation) {
                 axis_name(bifurcation, 0), axis_value(arena, bifurcation, 0, branch->limit));
     }
     return out;
+}
+
+static void note_branch(Arena *arena, Sentences *out, const Bifurcation *bifurcation,
+                        const PpmBranch *branch) {
+    for (size_t side = 0; side < 2; side++)
+        if (branch->ends[side] == PPM_END_UNFINISHED)
+            say(arena, out, "A %s could not be followed past %s.", branch_noun(branch),
+                axes_text(arena, bifurcation,
+                          branch->samples[side ? branch->sample_count - 1 : 0].params));
+    for (size_t k = 0; k < branch->stretch_count; k++) {
+        const DiagramSpan span = stretch_span(branch, &branch->stretches[k]);
+        if (span_is_unresolved(span))
+            say(arena, out,
+                "From %s a branch has too many unstable roots for their crossings to be listed.",
+                axes_text(arena, bifurcation, span.low->params));
+    }
+    for (size_t k = 1; k < branch->stretch_count && branch->kind != PPM_CURVE; k++) {
+        const PpmStretch *before = &branch->stretches[k - 1], *after = before + 1;
+        if (branch->samples[after->first].type == PPM_REGULAR &&
+            branch->samples[before->last].type == PPM_REGULAR &&
+            (before->stability == PPM_STABLE) != (after->stability == PPM_STABLE))
+            say(arena, out, "A %s goes from %s to %s near %s, at no point that could be located.",
+                branch_noun(branch), ppm_stability_name(before->stability),
+                ppm_stability_name(after->stability),
+                axes_text(arena, bifurcation, branch->samples[after->first].params));
+    }
+}
+
+Sentences bifurcation_notes(Arena *arena, const Bifurcation *bifurcation) {
+    const Model *model = bifurcation->model;
+    Sentences out = {0};
+    for (size_t k = 0; k < bifurcation->family_count; k++)
+        say(arena, &out, "The family of equilibria %s is not followed.",
+            family_description(arena, model, &bifurcation->families[k]));
+    for (size_t k = 0; k < bifurcation->totals.count; k++)
+        say(arena, &out, "%s is conserved; everything here is at its initial level, %s.",
+            expr_text(arena, bifurcation->totals.items[k].sum, &model->names),
+            expr_text(arena, bifurcation->totals.items[k].exact_level, &model->names));
+    say_missing_totals(arena, &out, bifurcation->totals);
+    if (bifurcation->unproved)
+        say(arena, &out,
+            "The equilibria that the branches start from were not proved to be all, so a branch "
+            "may be missing.");
+    if (bifurcation->dead_end && !bifurcation->out_of_budget)
+        say(arena, &out, "Nothing could be followed from a degenerate point at %s.",
+            axes_text(arena, bifurcation, bifurcation->dead_end));
+    for (size_t b = 0; b < bifurcation->diagram.branch_count; b++)
+        note_branch(arena, &out, bifurcation, &bifurcation->diagram.branches[b]);
+    if (bifurcation->out_of_budget)
+        say(arena, &out, "The time budget ran out, so branches and points may be missing.");
+    return out;
+}
+
+static PpmStatus refuse_model(const Model *model, RestObstacle obstacle, PpmError *error) {
+    const ModelState *state = &model->states[obstacle.state];
+    if (obstacle.kind == OBSTACLE_EVENTS)
+        return ppm_fail(error, PPM_BAD_INPUT,
+                        "%s:%u: a model with events has no branches of equilibria; `ppm sweep` "
+                        "shows what its runs settle to",
+                        model->events[0].place.file, model->events[0].place.line);
+    if (obstacle.kind == OBSTACLE_FORCING)
+        return ppm_fail(error, PPM_BAD_INPUT,
+                        "%s:%u: the equation of %s depends on t, so the model has no branches "
+                        "of equilibria; `ppm sweep` shows what its runs settle to",
+                        state->place.file, state->place.line, state->name);
+    return equilibria_refusal(model, obstacle, error);
+}
+
+PpmStatus bifurcation_refusal(Arena *arena, const Bifurcation *bifurcation, PpmError *error) {
+    const Model *model = bifurcation->model;
+    const DiagramRefusal *refusal = &bifurcation->refusal;
+    const char *time = refusal->time ? expr_text(arena, refusal->time, &model->names) : "";
+    switch (refusal->kind) {
+    case DIAGRAM_NOT_REFUSED:
+        break;
+    case DIAGRAM_SAME_AXES:
+        return ppm_fail(error, PPM_BAD_INPUT, "%s is varied twice", axis_name(bifurcation, 0));
+    case DIAGRAM_CYCLES_IN_PLANE:
+        return ppm_fail(error, PPM_BAD_INPUT, "--cycles follows one parameter, not two");
+    case DIAGRAM_CYCLES_NEED_FLOW:
+        return ppm_fail(error, PPM_BAD_INPUT,
+                        "--cycles is for flows without delay; `ppm sweep --measure orbit` shows "
+                        "the cycles of %s",
+                        model->is_map ? "a map" : "a delayed model");
+    case DIAGRAM_NO_HARVEST:
+        return ppm_fail(error, PPM_BAD_INPUT, "%s",
+                        model_column_use(model, COLUMN_HARVEST) == COLUMNS_OFF
+                            ? "the harvests are switched off, so there is no yield"
+                            : "the model has no harvest, so there is no yield; add a line "
+                              "such as `harvest catch from x = E*x`");
+    case DIAGRAM_NO_REST:
+        return refuse_model(model, refusal->obstacle, error);
+    case DIAGRAM_TOO_MANY_STATES:
+        return ppm_fail(error, PPM_BAD_INPUT,
+                        "the model has %zu states; branches can be followed for at most %d",
+                        model->state_count, BIFURCATION_MOST_STATES);
+    case DIAGRAM_NOTHING_MOVES:
+        return ppm_fail(error, PPM_BAD_INPUT, "no state of this model ever changes");
+    case DIAGRAM_MOVING_DELAY:
+        return ppm_fail(error, PPM_BAD_INPUT,
+                        "the delay in `%.200s` changes with t, so stability cannot be read "
+                        "from characteristic roots",
+                        time);
+    case DIAGRAM_VARYING_STEPS:
+        return ppm_fail(error, PPM_BAD_INPUT,
+                        "the delay in `%.200s` counts the steps of a map, so it cannot vary "
+                        "smoothly; try each value with --set",
+                        time);
+    case DIAGRAM_NEGATIVE_DELAY:
+        return ppm_fail(error, PPM_BAD_INPUT,
+                        "within this range the time `%.200s` lies in the future; a delay "
+                        "cannot be negative",
+                        time);
+    case DIAGRAM_TOO_LARGE:
+        return ppm_fail(error, PPM_FAILED, "the model's derivatives are too large");
+    case DIAGRAM_FAILED:
+        return (*error = refusal->failure).status;
+    }
+    return PPM_OK;
 }

@@ -1,23 +1,26 @@
-// Phrases shared by the sentences, notes and tables about a diagram.
+// Plain words for diagrams and yields, shared by the outputs that show them.
 #ifndef COMPILER_REPORT_RESULTS_DIAGRAM_WORDS_H
 #define COMPILER_REPORT_RESULTS_DIAGRAM_WORDS_H
 
-#include "compiler/analysis/bifurcation/bifurcation.h"
+#include "compiler/analysis/bifurcation/harvest.h"
+#include "compiler/report/results/sentences.h"
 
-// Adds a sentence, unless it has been said.
-void say(Arena *arena, Sentences *sentences, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+// Explains why there is no diagram; PPM_OK if there is one.
+PpmStatus bifurcation_refusal(Arena *arena, const Bifurcation *bifurcation, PpmError *error);
+// The findings: "Coexistence is stable below tau = 4.018507 and oscillates above, with
+// period 52.3."
+Sentences bifurcation_sentences(Arena *arena, const Bifurcation *bifurcation);
+Sentences harvest_sentences(Arena *arena, const Harvest *harvest);
+// What was left out or could not be finished.
+Sentences bifurcation_notes(Arena *arena, const Bifurcation *bifurcation);
 
 const char *axis_name(const Bifurcation *bifurcation, size_t axis);
 // A parameter's value, to seven digits or as many more as a narrow range needs.
 const char *axis_value(Arena *arena, const Bifurcation *bifurcation, size_t axis, double value);
 // "tau = 4.018507", or "a = 1, b = 2".
-const char *params_text(Arena *arena, const Bifurcation *bifurcation, const double *params);
-// "branch of equilibria", "curve of Hopf points".
-const char *branch_noun(const PpmBranch *branch);
-
-// The ends of a stretch at which the first parameter is least and greatest.
-const PpmSample *stretch_end(const PpmBranch *branch, const PpmStretch *stretch, bool upper);
-const PpmSample *stretch_middle(const PpmBranch *branch, const PpmStretch *stretch);
+const char *axes_text(Arena *arena, const Bifurcation *bifurcation, const double *params);
+// Who is present along a stretch: "coexistence", "extinction", "x alone", "x and y without z", or
+// "the equilibrium" where the states are not populations.
+const char *bifurcation_community(Arena *arena, const Model *model, DiagramSpan span);
 
 #endif

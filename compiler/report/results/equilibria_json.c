@@ -1,25 +1,24 @@
 // Equilibria as JSON.
 #include "compiler/report/results/equilibria_writers.h"
-#include "runtime/output/json.h"
 
 typedef struct {
     PpmJson json;
     Arena *arena;
     const Model *model;
-} Writer;
+} EquilibriaJson;
 
-static void write_expr(Writer *writer, const char *key, const Expr *e) {
+static void write_expr(EquilibriaJson *writer, const char *key, const Expr *e) {
     ppm_json_string(&writer->json, key, expr_text(writer->arena, e, &writer->model->names));
 }
 
-static void write_list(Writer *writer, const char *key, const Expr *const *items, size_t count) {
+static void write_list(EquilibriaJson *writer, const char *key, ExprList list) {
     ppm_json_array(&writer->json, key);
-    for (size_t i = 0; i < count; i++)
-        write_expr(writer, NULL, items[i]);
+    for (size_t i = 0; i < list.count; i++)
+        write_expr(writer, NULL, list.items[i]);
     ppm_json_end_array(&writer->json);
 }
 
-static void write_conditions(Writer *writer, const char *key, Conditions conditions) {
+static void write_conditions(EquilibriaJson *writer, const char *key, Conditions conditions) {
     if (!conditions.known)
         return;
     ppm_json_array(&writer->json, key);
@@ -31,7 +30,7 @@ static void write_conditions(Writer *writer, const char *key, Conditions conditi
     ppm_json_end_array(&writer->json);
 }
 
-static void write_formula(Writer *writer, const ClosedForm *form) {
+static void write_formula(EquilibriaJson *writer, const ClosedForm *form) {
     const Model *model = writer->model;
     ppm_json_object(&writer->json, "formula");
     for (size_t i = 0; i < model->state_count; i++)
@@ -42,11 +41,11 @@ static void write_formula(Writer *writer, const ClosedForm *form) {
 
 // What is in terms of a root of the defining equations goes under "implicit", so that everything
 // outside it is in parameters only.
-static void write_form(Writer *writer, const ClosedForm *form) {
+static void write_form(EquilibriaJson *writer, const ClosedForm *form) {
     const bool implicit = form->equations.count > 0;
     if (implicit) {
         ppm_json_object(&writer->json, "implicit");
-        write_list(writer, "equations", form->equations.items, form->equations.count);
+        write_list(writer, "equations", form->equations);
     }
     write_formula(writer, form);
     write_conditions(writer, "exists_if", form->exists_if);
@@ -55,7 +54,7 @@ static void write_form(Writer *writer, const ClosedForm *form) {
         ppm_json_end_object(&writer->json);
 }
 
-static void write_point(Writer *writer, const Equilibrium *point) {
+static void write_point(EquilibriaJson *writer, const Equilibrium *point) {
     PpmJson *json = &writer->json;
     ppm_json_object(json, NULL);
     ppm_json_named(json, "state", writer->model->names.states, point->state,
@@ -67,14 +66,14 @@ static void write_point(Writer *writer, const Equilibrium *point) {
         ppm_json_numbers(json, NULL, (double[]){point->eigenvalues[i].re, point->eigenvalues[i].im},
                          2);
     ppm_json_end_array(json);
-    if (point->note)
-        ppm_json_string(json, "note", point->note);
+    if (point->caveat.kind)
+        ppm_json_string(json, "note", equilibrium_note(writer->arena, writer->model, point));
     if (point->form)
         write_form(writer, point->form);
     ppm_json_end_object(json);
 }
 
-static void write_degenerate(Writer *writer, const Equilibria *found) {
+static void write_degenerate(EquilibriaJson *writer, const Equilibria *found) {
     PpmJson *json = &writer->json;
     const Model *model = writer->model;
     ppm_json_array(json, "families");
@@ -82,7 +81,7 @@ static void write_degenerate(Writer *writer, const Equilibria *found) {
         const EquilibriumFamily *family = &found->families[k];
         ppm_json_object(json, NULL);
         ppm_json_number(json, "dimension", (double)family->dimension);
-        ppm_json_string(json, "description", family->description);
+        ppm_json_string(json, "description", family_description(writer->arena, model, family));
         ppm_json_named(json, "example", model->names.states, family->example, model->state_count);
         ppm_json_end_object(json);
     }
@@ -97,7 +96,7 @@ static void write_degenerate(Writer *writer, const Equilibria *found) {
     ppm_json_end_array(json);
 }
 
-static void write_symbolic(Writer *writer, const Equilibria *found) {
+static void write_symbolic(EquilibriaJson *writer, const Equilibria *found) {
     PpmJson *json = &writer->json;
     ppm_json_array(json, "absent");
     for (size_t k = 0; k < found->absent_count; k++) {
@@ -106,28 +105,24 @@ static void write_symbolic(Writer *writer, const Equilibria *found) {
         ppm_json_end_object(json);
     }
     ppm_json_end_array(json);
-    write_list(writer, "assumed_positive", found->assumed_positive.items,
-               found->assumed_positive.count);
-    write_list(writer, "held_at_zero", found->held_at_zero.items, found->held_at_zero.count);
+    write_list(writer, "assumed_positive", found->assumed_positive);
+    write_list(writer, "held_at_zero", found->held_at_zero);
     ppm_json_bool(json, "piecewise", found->piecewise);
     ppm_json_bool(json, "forms_cut_short", found->forms_cut_short);
 }
 
-void equilibria_print_json(const Invocation *call, const Equilibria *found, bool symbolic) {
-    Writer writer = {{.out = call->out}, call->arena, call->model};
-    PpmJson *json = &writer.json;
+void equilibria_print_json(const EquilibriaWriter *writer, const Equilibria *found) {
+    EquilibriaJson to = {{.out = writer->out}, writer->arena, writer->model};
+    PpmJson *json = &to.json;
     ppm_json_object(json, NULL);
     ppm_json_bool(json, "complete", found->complete);
     ppm_json_array(json, "equilibria");
     for (size_t k = 0; k < found->point_count; k++)
-        write_point(&writer, &found->points[k]);
+        write_point(&to, &found->points[k]);
     ppm_json_end_array(json);
-    write_degenerate(&writer, found);
-    ppm_json_array(json, "unsearched");
-    for (size_t k = 0; k < found->unsearched_count; k++)
-        ppm_json_string(json, NULL, found->unsearched[k]);
-    ppm_json_end_array(json);
-    if (symbolic)
-        write_symbolic(&writer, found);
+    write_degenerate(&to, found);
+    sentences_json(json, "unsearched", equilibria_unsearched(to.arena, found));
+    if (found->options.forms_share > 0)
+        write_symbolic(&to, found);
     ppm_json_end_object(json);
 }

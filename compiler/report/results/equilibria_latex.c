@@ -1,107 +1,106 @@
 // Equilibria as LaTeX, to paste into a document that uses amsmath.
-#include "compiler/base/text.h"
 #include "compiler/report/results/equilibria_writers.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static const char *math(const Invocation *call, const Expr *e) {
-    return expr_latex(call->arena, e, &call->model->names);
+enum { MOST_EIGENVALUES = 4 };
+
+static const char *math(const EquilibriaWriter *writer, const Expr *e) {
+    return expr_latex(writer->arena, e, &writer->model->names);
 }
 
-static const char *number(const Invocation *call, double value) {
-    const char *text = arena_format(call->arena, "%.6g", value + 0.0), *e = strchr(text, 'e');
+static const char *number(const EquilibriaWriter *writer, double value) {
+    const char *text = arena_format(writer->arena, "%.6g", value + 0.0), *e = strchr(text, 'e');
     if (!e)
         return text;
-    return arena_format(call->arena, "%.*s \\times 10^{%ld}", (int)(e - text), text,
+    return arena_format(writer->arena, "%.*s \\times 10^{%ld}", (int)(e - text), text,
                         strtol(e + 1, NULL, 10));
 }
 
-static void print_row(const Invocation *call, const Equilibrium *point, size_t label) {
-    fprintf(call->out, "$E_{%zu}$", label);
-    for (size_t i = 0; i < call->model->state_count; i++)
-        fprintf(call->out, " & $%s$", number(call, point->state[i]));
-    fprintf(call->out, " & %s &", equilibrium_verdict(call->arena, point));
-    for (size_t i = 0; i < point->eigenvalue_count && i < 4; i++) {
+static void print_row(const EquilibriaWriter *writer, const Equilibrium *point, size_t label) {
+    fprintf(writer->out, "$E_{%zu}$", label);
+    for (size_t i = 0; i < writer->model->state_count; i++)
+        fprintf(writer->out, " & $%s$", number(writer, point->state[i]));
+    fprintf(writer->out, " & %s &", equilibrium_verdict(writer->arena, point));
+    for (size_t i = 0; i < point->eigenvalue_count && i < MOST_EIGENVALUES; i++) {
         const PpmEigenvalue value = point->eigenvalues[i];
         if (value.im == 0)
-            fprintf(call->out, "%s $%s$", i ? "," : "", number(call, value.re));
+            fprintf(writer->out, "%s $%s$", i ? "," : "", number(writer, value.re));
         else if (value.im > 0)
-            fprintf(call->out, "%s $%s \\pm %s\\,i$", i ? "," : "", number(call, value.re),
-                    number(call, value.im));
+            fprintf(writer->out, "%s $%s \\pm %s\\,i$", i ? "," : "", number(writer, value.re),
+                    number(writer, value.im));
     }
-    fputs(point->eigenvalue_count > 4 ? ", \\dots \\\\\n" : " \\\\\n", call->out);
+    fputs(point->eigenvalue_count > MOST_EIGENVALUES ? ", \\dots \\\\\n" : " \\\\\n", writer->out);
 }
 
-static void print_table(const Invocation *call, const Equilibria *found) {
-    const Model *model = call->model;
-    fprintf(call->out, "\\begin{tabular}{l*{%zu}{r}ll}\n", model->state_count);
+static void print_table(const EquilibriaWriter *writer, const Equilibria *found) {
+    const Model *model = writer->model;
+    fprintf(writer->out, "\\begin{tabular}{l*{%zu}{r}ll}\n", model->state_count);
     for (size_t i = 0; i < model->state_count; i++)
-        fprintf(call->out, " & $%s$", name_latex(call->arena, model->states[i].name));
-    fputs(" & stability & eigenvalues \\\\\n\\hline\n", call->out);
+        fprintf(writer->out, " & $%s$", name_latex(writer->arena, model->states[i].name));
+    fputs(" & stability & eigenvalues \\\\\n\\hline\n", writer->out);
     for (size_t k = 0; k < found->point_count; k++)
-        print_row(call, &found->points[k], k + 1);
-    fputs("\\end{tabular}\n\n", call->out);
+        print_row(writer, &found->points[k], k + 1);
+    fputs("\\end{tabular}\n\n", writer->out);
 }
 
-static void print_conditions(const Invocation *call, const char *verb, Conditions conditions) {
+static void print_conditions(const EquilibriaWriter *writer, const char *verb,
+                             Conditions conditions) {
     if (conditions.known && conditions.count == 0)
-        fprintf(call->out, " \\\\\n  \\text{%s}\\quad & \\text{always}", verb);
+        fprintf(writer->out, " \\\\\n  \\text{%s}\\quad & \\text{always}", verb);
     for (size_t i = 0; i < conditions.count; i++)
-        fprintf(call->out, " \\\\\n  \\text{%s}\\quad & %s",
-                i ? "and" : arena_format(call->arena, "%s if", verb),
+        fprintf(writer->out, " \\\\\n  \\text{%s}\\quad & %s",
+                i ? "and" : arena_format(writer->arena, "%s if", verb),
                 expr_is(conditions.items[i], 0) ? "\\text{never}"
-                                                : math(call, conditions.items[i]));
+                                                : math(writer, conditions.items[i]));
 }
 
-static void print_form(const Invocation *call, const char *label, const ClosedForm *form) {
-    const Model *model = call->model;
-    fprintf(call->out, "\\begin{align*}\n  %s\\colon\\quad", label);
+static void print_form(const EquilibriaWriter *writer, const char *label, const ClosedForm *form) {
+    const Model *model = writer->model;
+    fprintf(writer->out, "\\begin{align*}\n  %s\\colon\\quad", label);
     const char *separator = "";
     for (size_t i = 0; i < form->equations.count; i++, separator = " \\\\\n ")
-        fprintf(call->out, "%s & %s = 0", separator, math(call, form->equations.items[i]));
+        fprintf(writer->out, "%s & %s = 0", separator, math(writer, form->equations.items[i]));
     for (size_t i = 0; i < model->state_count; i++) {
         if (!form->formula[i])
             continue;
-        fprintf(call->out, "%s & %s = %s", separator,
-                name_latex(call->arena, model->states[i].name), math(call, form->formula[i]));
+        fprintf(writer->out, "%s & %s = %s", separator,
+                name_latex(writer->arena, model->states[i].name), math(writer, form->formula[i]));
         separator = " \\\\\n ";
     }
-    print_conditions(call, "exists", form->exists_if);
-    print_conditions(call, "stable", form->stable_if);
-    fputs("\n\\end{align*}\n\n", call->out);
+    print_conditions(writer, "exists", form->exists_if);
+    print_conditions(writer, "stable", form->stable_if);
+    fputs("\n\\end{align*}\n\n", writer->out);
 }
 
-static void print_list(const Invocation *call, const char *opening, const Expr *const *items,
-                       size_t count) {
-    for (size_t i = 0; i < count; i++)
-        fprintf(call->out, "%s$%s$%s", i ? ", " : opening, math(call, items[i]),
-                i + 1 == count ? ".\n" : "");
+static const char *inline_math(Arena *arena, const Expr *e, const ExprNames *names) {
+    return arena_format(arena, "$%s$", expr_latex(arena, e, names));
 }
 
-void equilibria_print_latex(const Invocation *call, const Equilibria *found) {
+void equilibria_print_latex(const EquilibriaWriter *writer, const Equilibria *found) {
     if (found->point_count)
-        print_table(call, found);
+        print_table(writer, found);
     for (size_t k = 0; k < found->point_count; k++)
         if (found->points[k].form)
-            print_form(call, arena_format(call->arena, "E_{%zu}", k + 1), found->points[k].form);
+            print_form(writer, arena_format(writer->arena, "E_{%zu}", k + 1),
+                       found->points[k].form);
     for (size_t k = 0; k < found->absent_count; k++)
-        print_form(call, "\\text{absent}", found->absent[k]);
+        print_form(writer, "\\text{absent}", found->absent[k]);
     for (size_t k = 0; k < found->family_count; k++) {
         const EquilibriumFamily *family = &found->families[k];
-        fprintf(call->out, "There is %s of equilibria%s", family_noun(call->arena, family),
-                family->relation_count ? "" : ".\n");
-        print_list(call, ": ", family->relations, family->relation_count);
+        fprintf(writer->out, "There is %s of equilibria", family_noun(writer->arena, family));
+        for (size_t i = 0; i < family->relation_count; i++)
+            fprintf(writer->out, "%s $%s$", i ? "," : ":", math(writer, family->relations[i]));
+        fputs(".\n", writer->out);
     }
     for (size_t k = 0; k < found->totals.count; k++)
-        fprintf(call->out, "All this is on the level $%s = %s$, which is conserved.\n",
-                math(call, found->totals.items[k].shown_sum),
-                number(call, found->totals.items[k].shown_level));
-    print_list(call, "The conditions take these to be positive: ", found->assumed_positive.items,
-               found->assumed_positive.count);
-    print_list(call, "These are kept at 0: ", found->held_at_zero.items, found->held_at_zero.count);
-    if (found->piecewise)
-        fputs(PIECEWISE_CAVEAT "\n", call->out);
-    fprintf(call->out, "The list of equilibria is %sproved complete.\n",
+        fprintf(writer->out, "All this is on the level $%s = %s$, which is conserved.\n",
+                math(writer, found->totals.items[k].shown_sum),
+                number(writer, found->totals.items[k].shown_level));
+    Sentences caveats = forms_assumptions(writer->arena, found, inline_math);
+    say_missing_totals(writer->arena, &caveats, found->totals);
+    sentences_write(caveats, writer->out);
+    fprintf(writer->out, "The list of equilibria is %sproved complete.\n",
             found->complete ? "" : "not ");
 }

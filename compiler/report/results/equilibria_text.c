@@ -1,5 +1,4 @@
 // Equilibria as a table for people, whose last line says whether it is complete.
-#include "compiler/base/text.h"
 #include "compiler/report/results/equilibria_writers.h"
 #include "runtime/output/table.h"
 
@@ -12,9 +11,9 @@ enum {
     LONGEST_FORMULA = 600, // characters
 };
 
-static const char *state_list(const Invocation *call, const double *state, bool zeros_too) {
-    const Model *model = call->model;
-    Text text = {.arena = call->arena};
+static const char *state_list(const EquilibriaWriter *writer, const double *state, bool zeros_too) {
+    const Model *model = writer->model;
+    Text text = {.arena = writer->arena};
     size_t shown = 0, left_out = 0;
     for (size_t i = 0; i < model->state_count; i++) {
         if (state[i] == 0 && !zeros_too)
@@ -29,15 +28,8 @@ static const char *state_list(const Invocation *call, const double *state, bool 
     return shown ? text_string(&text) : "none";
 }
 
-static bool has_delays(const Model *model) {
-    bool delayed = false;
-    for (size_t k = 0; k < model->delay_count; k++)
-        delayed |= model->delays[k].in_rates;
-    return delayed;
-}
-
-static bool print_table(const Invocation *call, const Equilibria *found) {
-    const Model *model = call->model;
+static bool print_table(const EquilibriaWriter *writer, const Equilibria *found) {
+    const Model *model = writer->model;
     const bool wide = model->state_count > MOST_COLUMNS;
     const size_t columns = wide ? 1 : model->state_count;
     PpmTable table = {.columns = columns + 3};
@@ -47,114 +39,100 @@ static bool print_table(const Invocation *call, const Equilibria *found) {
                        wide ? "states that are not 0 (--json has all)" : model->states[i].name);
     ppm_table_cell(&table, "stability");
     ppm_table_cell(&table, "%s",
-                   has_delays(model) && !model->is_map ? "rightmost roots" : "eigenvalues");
+                   model_has_delayed_rates(model) && !model->is_map ? "rightmost roots"
+                                                                    : "eigenvalues");
     for (size_t k = 0; k < found->point_count; k++) {
         const Equilibrium *point = &found->points[k];
         ppm_table_cell(&table, "%zu", k + 1);
         for (size_t i = 0; i < columns && !wide; i++)
             ppm_table_cell(&table, "%.*g", columns > 5 ? 6 : 10, point->state[i]);
         if (wide)
-            ppm_table_cell(&table, "%s", state_list(call, point->state, false));
-        ppm_table_cell(&table, "%s", equilibrium_verdict(call->arena, point));
+            ppm_table_cell(&table, "%s", state_list(writer, point->state, false));
+        ppm_table_cell(&table, "%s", equilibrium_verdict(writer->arena, point));
         ppm_table_cell(&table, "%s",
                        point->eigenvalue_count
-                           ? equilibrium_eigenvalues(call->arena, point, MOST_EIGENVALUES)
+                           ? equilibrium_eigenvalues(writer->arena, point, MOST_EIGENVALUES)
                            : "see below");
     }
-    return ppm_table_print(&table, call->out);
+    return ppm_table_print(&table, writer->out);
 }
 
-static void print_remarks(const Invocation *call, const Equilibria *found) {
-    Text text = {.arena = call->arena};
+static void print_remarks(const EquilibriaWriter *writer, const Equilibria *found) {
+    Arena *arena = writer->arena;
+    Sentences remarks = {0};
     for (size_t k = 0; k < found->point_count; k++)
-        if (found->points[k].note)
-            text_format(&text, "#%zu: %s.\n", k + 1, found->points[k].note);
+        if (found->points[k].caveat.kind)
+            say(arena, &remarks, "#%zu: %s.", k + 1,
+                equilibrium_note(arena, writer->model, &found->points[k]));
     for (size_t k = 0; k < found->family_count; k++) {
         const EquilibriumFamily *family = &found->families[k];
-        text_format(&text, "There is %s of equilibria: %s (for example %s).\n",
-                    family_noun(call->arena, family), family->description,
-                    state_list(call, family->example, true));
+        say(arena, &remarks, "There is %s of equilibria: %s (for example %s).",
+            family_noun(arena, family), family_description(arena, writer->model, family),
+            state_list(writer, family->example, true));
     }
-    const char *totals = equilibria_totals_sentence(call->arena, call->model, found);
-    if (totals)
-        text_format(&text, "%s\n", totals);
-    if (text.length)
-        fprintf(call->out, "%s\n", text_string(&text));
+    say_totals(arena, &remarks, found);
+    sentences_write(remarks, writer->out);
+    if (remarks.count)
+        fputc('\n', writer->out);
 }
 
-static const char *formula_text(const Invocation *call, const Expr *e) {
-    const char *text = expr_text(call->arena, e, &call->model->names);
+static const char *formula_text(const EquilibriaWriter *writer, const Expr *e) {
+    const char *text = expr_text(writer->arena, e, &writer->model->names);
     return strlen(text) > LONGEST_FORMULA ? "(too long to show here; --json has it)" : text;
 }
 
-static void print_conditions(const Invocation *call, const char *verb, Conditions conditions) {
-    for (size_t i = 0; i < conditions.count; i++)
-        if (expr_is(conditions.items[i], 0)) {
-            fprintf(call->out, "    %-10s never, by the linearisation\n", verb);
-            return;
-        }
-    if (conditions.count == 0)
-        fprintf(call->out, "    %-10s %s\n", verb,
-                conditions.known ? "always" : "(no condition found)");
-    for (size_t i = 0; i < conditions.count; i++)
-        fprintf(call->out, "    %-6s %3s %s\n", i ? "" : verb, i ? "and" : "if",
-                formula_text(call, conditions.items[i]));
+static void print_conditions(const EquilibriaWriter *writer, const char *verb,
+                             Conditions conditions) {
+    const char *outcome = conditions_outcome(conditions);
+    if (outcome || !conditions.count)
+        fprintf(writer->out, "    %-10s %s\n", verb, outcome ? outcome : "(no condition found)");
+    for (size_t i = 0; i < conditions.count && !outcome; i++)
+        fprintf(writer->out, "    %-6s %3s %s\n", i ? "" : verb, i ? "and" : "if",
+                formula_text(writer, conditions.items[i]));
 }
 
-static void print_form(const Invocation *call, const ClosedForm *form) {
+static void print_form(const EquilibriaWriter *writer, const ClosedForm *form) {
     for (size_t i = 0; i < form->equations.count; i++)
-        fprintf(call->out, "    a root of %s = 0\n", formula_text(call, form->equations.items[i]));
-    for (size_t i = 0; i < call->model->state_count; i++)
+        fprintf(writer->out, "    a root of %s = 0\n",
+                formula_text(writer, form->equations.items[i]));
+    for (size_t i = 0; i < writer->model->state_count; i++)
         if (form->formula[i])
-            fprintf(call->out, "    %s = %s\n", call->model->states[i].name,
-                    formula_text(call, form->formula[i]));
-    print_conditions(call, "exists", form->exists_if);
-    print_conditions(call, "stable", form->stable_if);
-    fputc('\n', call->out);
+            fprintf(writer->out, "    %s = %s\n", writer->model->states[i].name,
+                    formula_text(writer, form->formula[i]));
+    print_conditions(writer, "exists", form->exists_if);
+    print_conditions(writer, "stable", form->stable_if);
+    fputc('\n', writer->out);
 }
 
-static void print_names(const Invocation *call, const char *opening, ExprList names) {
-    for (size_t i = 0; i < names.count; i++)
-        fprintf(call->out, "%s%s%s", i ? ", " : opening, formula_text(call, names.items[i]),
-                i + 1 == names.count ? ".\n" : "");
-}
-
-static void print_forms(const Invocation *call, const Equilibria *found) {
+static void print_forms(const EquilibriaWriter *writer, const Equilibria *found) {
     for (size_t k = 0; k < found->point_count; k++) {
-        const ClosedForm *form = found->points[k].form;
-        size_t first = 0;
-        while (found->points[first].form != form)
-            first++;
-        if (first < k)
+        const char *sharers = form_sharers(writer->arena, found, k);
+        if (!sharers)
             continue;
-        for (size_t j = k; j < found->point_count; j++)
-            if (found->points[j].form == form)
-                fprintf(call->out, "%s#%zu", j > k ? ", " : "", j + 1);
-        fputs(form ? "\n" : "\n    no formula was found\n\n", call->out);
-        if (form)
-            print_form(call, form);
+        fprintf(writer->out, "%s\n", sharers);
+        if (found->points[k].form)
+            print_form(writer, found->points[k].form);
+        else
+            fputs("    no formula was found\n\n", writer->out);
     }
     for (size_t k = 0; k < found->absent_count; k++) {
-        fputs("Absent at these parameter values\n", call->out);
-        print_form(call, found->absent[k]);
+        fputs("Absent at these parameter values\n", writer->out);
+        print_form(writer, found->absent[k]);
     }
-    print_names(call, "The conditions take these to be positive: ", found->assumed_positive);
-    print_names(call, "These are kept at 0: ", found->held_at_zero);
-    if (found->piecewise)
-        fputs(PIECEWISE_CAVEAT "\n", call->out);
+    sentences_write(forms_assumptions(writer->arena, found, expr_text), writer->out);
     if (found->forms_cut_short)
-        fputs("Some formulas were too large to find within the time budget.\n", call->out);
+        fputs("Some formulas were too large to find within the time budget.\n", writer->out);
 }
 
-bool equilibria_print_text(const Invocation *call, const Equilibria *found, bool symbolic) {
+bool equilibria_print_text(const EquilibriaWriter *writer, const Equilibria *found) {
     if (found->point_count) {
-        if (!print_table(call, found))
+        if (!print_table(writer, found))
             return false;
-        fputc('\n', call->out);
+        fputc('\n', writer->out);
     }
-    print_remarks(call, found);
-    if (symbolic)
-        print_forms(call, found);
-    fprintf(call->out, "%s\n", equilibria_summary(call->arena, found));
+    print_remarks(writer, found);
+    if (found->options.forms_share > 0)
+        print_forms(writer, found);
+    fprintf(writer->out, "%s\n", equilibria_summary(writer->arena, found));
     return true;
 }

@@ -3,16 +3,34 @@
 #define COMPILER_REPORT_RESULTS_EQUILIBRIA_WORDS_H
 
 #include "compiler/analysis/equilibria/equilibria.h"
+#include "compiler/report/results/sentences.h"
+
+// Explains the obstacle; PPM_OK if there is none.
+PpmStatus equilibria_refusal(const Model *model, RestObstacle obstacle, PpmError *error);
 
 // "stable focus", "unstable saddle" or "undefined".
 const char *equilibrium_verdict(Arena *arena, const Equilibrium *point);
 // "-0.038 ± 0.19i, -2": the first `most`, with a pair as one.
 const char *equilibrium_eigenvalues(Arena *arena, const Equilibrium *point, size_t most);
+// Why there is no Jacobian, say; or NULL.
+const char *equilibrium_note(Arena *arena, const Model *model, const Equilibrium *point);
 // "a line", "a surface" and so on.
 const char *family_noun(Arena *arena, const EquilibriumFamily *family);
-// A sentence on the conserved totals, or NULL if there are none.
-const char *equilibria_totals_sentence(Arena *arena, const Model *model, const Equilibria *found);
+// "x1 = 0, x3 = 0".
+const char *family_description(Arena *arena, const Model *model, const EquilibriumFamily *family);
+// Adds what there is to say of the conserved totals.
+void say_totals(Arena *arena, Sentences *sentences, const Equilibria *found);
+// Phrases that say where more may lie, and why.
+Sentences equilibria_unsearched(Arena *arena, const Equilibria *found);
 // A sentence on how many there are, and whether the list is proved complete.
 const char *equilibria_summary(Arena *arena, const Equilibria *found);
+
+// "#2, #3" for the points that share the form of point k; NULL if an earlier one has it.
+const char *form_sharers(Arena *arena, const Equilibria *found, size_t k);
+// "always" or "never, …" for conditions that come to that; otherwise NULL.
+const char *conditions_outcome(Conditions conditions);
+// What the closed forms assume, with each parameter put as `spell` has it.
+typedef const char *(*ExprSpelling)(Arena *arena, const Expr *e, const ExprNames *names);
+Sentences forms_assumptions(Arena *arena, const Equilibria *found, ExprSpelling spell);
 
 #endif

@@ -2,12 +2,17 @@
 #ifndef COMPILER_REPORT_RESULTS_EQUILIBRIA_WRITERS_H
 #define COMPILER_REPORT_RESULTS_EQUILIBRIA_WRITERS_H
 
-#include "compiler/cli/command.h"
 #include "compiler/report/results/equilibria_words.h"
 
+typedef struct {
+    Arena *arena;
+    const Model *model;
+    FILE *out;
+} EquilibriaWriter;
+
 // Returns false if memory ran out.
-bool equilibria_print_text(const Invocation *call, const Equilibria *found, bool symbolic);
-void equilibria_print_json(const Invocation *call, const Equilibria *found, bool symbolic);
-void equilibria_print_latex(const Invocation *call, const Equilibria *found);
+bool equilibria_print_text(const EquilibriaWriter *writer, const Equilibria *found);
+void equilibria_print_json(const EquilibriaWriter *writer, const Equilibria *found);
+void equilibria_print_latex(const EquilibriaWriter *writer, const Equilibria *found);
 
 #endif
