@@ -33,6 +33,10 @@ if [ "$action" = install ]; then
     solvers=$(sed -n 's/^SOLVER_LIBRARIES=//p' "$build/config")
     sed "s/@VERSION@/$version/; s|@SOLVER_LIBRARIES@|$solvers|" $here/ppm.pc.in >>"$made/ppm.pc"
     $here/manual.sh "$build/ppm" "$version" >"$made/ppm.1"
+    builtins=$(sed -n 's/^[A-Z]*([A-Z0-9_]*, \([a-z0-9_]*\),.*/\1|/p' compiler/algebra/builtins.def | tr -d '\n')
+    for file in vim/syntax/ppm.vim vscode/ppm.tmLanguage.json; do
+        sed "s/@BUILTINS@/$builtins/" $here/editors/$file >"$made/${file##*/}"
+    done
 fi
 
 put 755 "$build/ppm" bin/ppm
@@ -44,9 +48,10 @@ put 644 $here/ppm.bash share/bash-completion/completions/ppm
 put_all include/ppm runtime/include/*.h
 put_all share/ppm/models models/*.ppm
 put_all share/ppm/examples examples/*
-put_all share/ppm/vim/syntax $here/editors/vim/syntax/*
+put 644 "$made/ppm.vim" share/ppm/vim/syntax/ppm.vim
 put_all share/ppm/vim/ftdetect $here/editors/vim/ftdetect/*
 put_all share/ppm/vscode $here/editors/vscode/*
+put 644 "$made/ppm.tmLanguage.json" share/ppm/vscode/ppm.tmLanguage.json
 put_all share/doc/ppm README.md LICENSE
 put_all share/doc/ppm/doc doc/*
 

@@ -1,7 +1,8 @@
-// The built-in functions: their names, values and derivatives.
+// The columns of builtins.def that need no library: facts, values, slopes and inverses.
 #include "compiler/algebra/builtin.h"
 
 #include <math.h>
+#include <string.h>
 
 // Unlike fmin and fmax, these do not hide an argument that has no value.
 static double minimum(double a, double b) {
@@ -21,87 +22,98 @@ static double signum(double a) {
     return a > 0 ? 1 : a < 0 ? -1 : a;
 }
 
-static const Expr *power(ExprPool *pool, const Expr *base, long above, long below) {
-    return expr_pow(pool, base, expr_fraction(pool, above, below));
-}
+// clang-format off
+#define OPEN(lo, hi) {lo, hi, true}
+#define CLOSED(lo, hi) {lo, hi, false}
+#define REALS OPEN(-INFINITY, INFINITY)
 
-// (1 + sign*u^2)^(above/below)
-static const Expr *one_and_square(ExprPool *pool, long sign, const Expr *u, long above,
-                                  long below) {
-    const Expr *square = expr_mul(pool, expr_integer(pool, sign), power(pool, u, 2, 1));
-    return power(pool, expr_add(pool, expr_integer(pool, 1), square), above, below);
-}
-
-static const Expr *smooth_slope(ExprPool *pool, const Expr *call, unsigned which) {
-    const Expr *u = call->args[which];
-    switch ((Builtin)call->index) {
-    case BUILTIN_LOG:
-        return power(pool, u, -1, 1);
-    case BUILTIN_LOG10:
-        return expr_div(pool, power(pool, u, -1, 1),
-                        expr_call(pool, BUILTIN_LOG, expr_integer(pool, 10), NULL));
-    case BUILTIN_SIN:
-        return expr_call(pool, BUILTIN_COS, u, NULL);
-    case BUILTIN_COS:
-        return expr_neg(pool, expr_call(pool, BUILTIN_SIN, u, NULL));
-    case BUILTIN_TAN:
-        return one_and_square(pool, 1, call, 1, 1);
-    case BUILTIN_ASIN:
-        return one_and_square(pool, -1, u, -1, 2);
-    case BUILTIN_ACOS:
-        return expr_neg(pool, one_and_square(pool, -1, u, -1, 2));
-    case BUILTIN_ATAN:
-        return one_and_square(pool, 1, u, -1, 1);
-    case BUILTIN_SINH:
-        return expr_call(pool, BUILTIN_COSH, u, NULL);
-    case BUILTIN_COSH:
-        return expr_call(pool, BUILTIN_SINH, u, NULL);
-    case BUILTIN_TANH:
-        return one_and_square(pool, -1, call, 1, 1);
-    default:
-        return call;
-    }
-}
-
-// The slope of the piece that applies; at a tie, min and max follow their first argument.
-static const Expr *piece_slope(ExprPool *pool, const Expr *call, unsigned which) {
-    const Builtin function = (Builtin)call->index;
-    const Expr *a = call->args[0], *b = call->args[call->count - 1];
-    if (function == BUILTIN_ABS)
-        return expr_call(pool, BUILTIN_SIGN, a, NULL);
-    if (function == BUILTIN_MOD)
-        return which ? expr_neg(pool, expr_call(pool, BUILTIN_FLOOR, expr_div(pool, a, b), NULL))
-                     : expr_integer(pool, 1);
-    if (function == BUILTIN_FLOOR || function == BUILTIN_SIGN)
-        return expr_integer(pool, 0);
-    const Relation first = function == BUILTIN_MIN ? RELATION_LESS_EQUAL : RELATION_GREATER_EQUAL;
-    return expr_if(pool, expr_compare(pool, first, a, b), expr_integer(pool, !which),
-                   expr_integer(pool, which));
-}
-
-static const BuiltinInfo builtins[BUILTIN_COUNT] = {
-    [BUILTIN_EXP] = {"exp", 1, "exp", exp, NULL, smooth_slope},
-    [BUILTIN_LOG] = {"log", 1, "log", log, NULL, smooth_slope},
-    [BUILTIN_LOG10] = {"log10", 1, "log10", log10, NULL, smooth_slope},
-    [BUILTIN_SIN] = {"sin", 1, "sin", sin, NULL, smooth_slope},
-    [BUILTIN_COS] = {"cos", 1, "cos", cos, NULL, smooth_slope},
-    [BUILTIN_TAN] = {"tan", 1, "tan", tan, NULL, smooth_slope},
-    [BUILTIN_ASIN] = {"asin", 1, "asin", asin, NULL, smooth_slope},
-    [BUILTIN_ACOS] = {"acos", 1, "acos", acos, NULL, smooth_slope},
-    [BUILTIN_ATAN] = {"atan", 1, "atan", atan, NULL, smooth_slope},
-    [BUILTIN_SINH] = {"sinh", 1, "sinh", sinh, NULL, smooth_slope},
-    [BUILTIN_COSH] = {"cosh", 1, "cosh", cosh, NULL, smooth_slope},
-    [BUILTIN_TANH] = {"tanh", 1, "tanh", tanh, NULL, smooth_slope},
-    [BUILTIN_ABS] = {"abs", 1, "fabs", fabs, NULL, piece_slope},
-    [BUILTIN_MIN] = {"min", 2, "ppm_min", NULL, minimum, piece_slope},
-    [BUILTIN_MAX] = {"max", 2, "ppm_max", NULL, maximum, piece_slope},
-    [BUILTIN_FLOOR] = {"floor", 1, "floor", floor, NULL, piece_slope},
-    [BUILTIN_MOD] = {"mod", 2, "ppm_mod", NULL, modulo, piece_slope},
-    [BUILTIN_SIGN] = {"sign", 1, "ppm_sign", signum, NULL, piece_slope},
+static const BuiltinInfo builtins[] = {
+#define SMOOTH(id, word, from, to, slope, inverse, ball, bounds, ...) \
+    {#word, #word, .unary = (word), .arity = 1, .domain = from, .range = to, __VA_ARGS__},
+#define PIECEWISE(id, word, count, kind, slope, ...) \
+    {#word, .arity = (count), .smoothness = (kind), .domain = REALS, .range = REALS, __VA_ARGS__},
+#include "compiler/algebra/builtins.def"
 };
+// clang-format on
 
 const BuiltinInfo *builtin_info(Builtin function) {
     return &builtins[function];
+}
+
+bool builtin_find(const char *name, Builtin *function) {
+    for (size_t i = 0; i < BUILTIN_COUNT; i++) {
+        *function = (Builtin)i;
+        if (strcmp(builtins[i].name, name) == 0)
+            return true;
+    }
+    return false;
+}
+
+const BuiltinInfo *call_info(const Expr *e) {
+    static const BuiltinInfo none;
+    return e->kind == EXPR_CALL ? &builtins[e->index] : &none;
+}
+
+bool call_is_positive(const Expr *e) {
+    const RealSet range = call_info(e)->range;
+    return range.is_open ? range.lo >= 0 : range.lo > 0;
+}
+
+// The words of the table's formulas.
+#define N(whole) expr_integer(pool, whole)
+#define PI expr_leaf(pool, EXPR_PI, 0)
+#define NEG(a) expr_neg(pool, a)
+#define ADD(a, b) expr_add(pool, a, b)
+#define SUB(a, b) expr_sub(pool, a, b)
+#define MUL(a, b) expr_mul(pool, a, b)
+#define DIV(a, b) expr_div(pool, a, b)
+#define POW(a, b) expr_pow(pool, a, b)
+#define POWER(a, above, below) POW(a, expr_fraction(pool, above, below))
+#define SQUARE(a) POW(a, N(2))
+#define CALL(id, a) expr_call(pool, BUILTIN_##id, a, NULL)
+// The slope of the argument that is picked, which at a tie is the first.
+#define FIRST_IF(relation) expr_if(pool, expr_compare(pool, relation, u, v), N(!which), N(which))
+
+const Expr *call_slope(ExprPool *pool, const Expr *f, unsigned which) {
+    const Expr *u = f->args[0], *v = f->args[f->count - 1];
+#define SMOOTH(id, word, from, to, slope, ...) \
+    if (f->index == BUILTIN_##id)              \
+        return slope;
+#define PIECEWISE SMOOTH
+#include "compiler/algebra/builtins.def"
+    return NULL;
+}
+
+const Expr *call_margin(ExprPool *pool, const Expr *call) {
+    const RealSet set = call_info(call)->domain;
+    const Expr *u = call->args[0];
+    if (isinf(set.lo))
+        return isinf(set.hi) ? NULL : SUB(N((long)set.hi), u);
+    if (isinf(set.hi))
+        return SUB(u, N((long)set.lo));
+    const Expr *lo = N((long)set.lo), *hi = N((long)set.hi);
+    const Expr *radius = DIV(SUB(hi, lo), N(2));
+    return SUB(SQUARE(radius), SQUARE(SUB(u, ADD(lo, radius))));
+}
+
+const Expr *builtin_inverse(ExprPool *pool, Builtin function, const Expr *u, const Expr **margin) {
+    const RealSet set = builtins[function].range;
+    const Expr *above = isinf(set.lo) ? NULL : SUB(u, N((long)set.lo));
+    const Expr *below = isinf(set.hi) ? NULL : SUB(N((long)set.hi), u);
+    *margin = above && below ? DIV(above, below) : above ? above : below;
+#define SMOOTH(id, word, from, to, slope, inverse, ...) \
+    if (function == BUILTIN_##id)                       \
+        return inverse;
+#include "compiler/algebra/builtins.def"
+    return NULL;
+}
+
+const Expr *stair_argument(ExprPool *pool, const Expr *call) {
+    return call->index == BUILTIN_MOD ? DIV(call->args[0], call->args[1]) : call->args[0];
+}
+
+const Expr *stair_value(ExprPool *pool, const Expr *call, const Expr *whole) {
+    return call->index == BUILTIN_MOD ? SUB(call->args[0], MUL(call->args[1], whole)) : whole;
 }
 
 static const struct {

@@ -51,9 +51,8 @@ static const Expr *chain_term(ExprPool *pool, const Expr *e, const Change *chang
         return change->derivative;
     if (e->kind == EXPR_PRODUCT)
         return product_term(pool, e, change);
-    const Expr *slope = e->kind == EXPR_POWER
-                            ? power_slope(pool, e, change->which)
-                            : builtin_info((Builtin)e->index)->derivative(pool, e, change->which);
+    const Expr *slope = e->kind == EXPR_POWER ? power_slope(pool, e, change->which)
+                                              : call_slope(pool, e, change->which);
     return times_inner(pool, slope, change->derivative);
 }
 
@@ -61,9 +60,9 @@ static const Expr *chain_term(ExprPool *pool, const Expr *e, const Change *chang
 static const Expr *choice(ExprPool *pool, const Expr *e) {
     if (e->kind == EXPR_IF)
         return e->args[0];
-    if (e->kind != EXPR_CALL || (e->index != BUILTIN_MIN && e->index != BUILTIN_MAX))
+    if (!call_info(e)->picks_argument)
         return NULL;
-    const Expr *slope = builtin_info((Builtin)e->index)->derivative(pool, e, 0);
+    const Expr *slope = call_slope(pool, e, 0);
     return slope->kind == EXPR_IF ? slope->args[0] : slope;
 }
 

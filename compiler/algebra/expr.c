@@ -25,42 +25,52 @@ static const Expr *fold_log10(ExprPool *pool, const Expr *a) {
     return expr_pow(pool, expr_integer(pool, 10), power) == a ? power : NULL;
 }
 
-// The value at a number, if it is rational or there is none; otherwise NULL.
-static const Expr *fold_unary(ExprPool *pool, Builtin function, const Expr *a) {
-    const int sign = mpq_sgn(a->number);
-    switch (function) {
-    case BUILTIN_ABS:
-        return sign < 0 ? expr_neg(pool, a) : a;
-    case BUILTIN_SIGN:
-        return expr_integer(pool, sign);
-    case BUILTIN_FLOOR:
-        return number_floor(pool, a);
-    case BUILTIN_LOG:
-        return sign <= 0 ? pool_undefined(pool) : expr_is(a, 1) ? expr_integer(pool, 0) : NULL;
-    case BUILTIN_LOG10:
-        return sign <= 0 ? pool_undefined(pool) : fold_log10(pool, a);
-    case BUILTIN_ACOS:
-        return expr_is(a, 1) ? expr_integer(pool, 0) : NULL;
-    default:
-        return sign ? NULL : expr_integer(pool, lround(builtin_info(function)->unary(0)));
-    }
+static bool is_outside(RealSet set, mpq_srcptr x) {
+    const int above = isinf(set.lo) ? 1 : mpq_cmp_si(x, (long)set.lo, 1);
+    const int below = isinf(set.hi) ? -1 : mpq_cmp_si(x, (long)set.hi, 1);
+    return set.is_open ? above <= 0 || below >= 0 : above < 0 || below > 0;
 }
 
-static const Expr *fold_binary(ExprPool *pool, Builtin function, const Expr *a, const Expr *b) {
-    if (function == BUILTIN_MOD)
+// At 0 and 1, a value that is whole as a double is exactly so; the table's test proves it.
+static const Expr *fold_smooth(ExprPool *pool, Builtin function, const Expr *a) {
+    const BuiltinInfo *info = builtin_info(function);
+    if (is_outside(info->domain, a->number))
+        return pool_undefined(pool);
+    if (function == BUILTIN_LOG10)
+        return fold_log10(pool, a);
+    const double value = expr_is(a, 0) || expr_is(a, 1) ? info->unary(a->value) : NAN;
+    return isfinite(value) && value == floor(value) ? expr_integer(pool, (long)value) : NULL;
+}
+
+// The value at numbers, if it is known to be rational or there is none; otherwise NULL.
+static const Expr *fold(ExprPool *pool, Builtin function, const Expr *a, const Expr *b) {
+    switch (function) {
+    case BUILTIN_ABS:
+        return mpq_sgn(a->number) < 0 ? expr_neg(pool, a) : a;
+    case BUILTIN_SIGN:
+        return expr_integer(pool, mpq_sgn(a->number));
+    case BUILTIN_FLOOR:
+        return number_floor(pool, a);
+    case BUILTIN_MOD:
         return expr_sub(pool, a, expr_mul(pool, b, number_floor(pool, expr_div(pool, a, b))));
-    return (mpq_cmp(a->number, b->number) < 0) == (function == BUILTIN_MIN) ? a : b;
+    case BUILTIN_MIN:
+    case BUILTIN_MAX:
+        return (mpq_cmp(a->number, b->number) < 0) == (function == BUILTIN_MIN) ? a : b;
+#define SMOOTH(id, ...) case BUILTIN_##id:
+#include "compiler/algebra/builtins.def"
+        break;
+    }
+    return fold_smooth(pool, function, a);
 }
 
 const Expr *expr_call(ExprPool *pool, Builtin function, const Expr *a, const Expr *b) {
-    if (a->kind == EXPR_NUMBER && (!b || b->kind == EXPR_NUMBER)) {
-        const Expr *folded = b ? fold_binary(pool, function, a, b) : fold_unary(pool, function, a);
-        if (folded)
-            return folded;
-    }
-    if (a == b && function != BUILTIN_MOD)
+    const Expr *last = b ? b : a;
+    const Expr *folded = a->number && last->number ? fold(pool, function, a, last) : NULL;
+    if (folded)
+        return folded;
+    if (a == b && builtin_info(function)->picks_argument)
         return a;
-    if (function == BUILTIN_LOG && a->kind == EXPR_CALL && a->index == BUILTIN_EXP)
+    if (function == BUILTIN_LOG && expr_calls(a, BUILTIN_EXP))
         return a->args[0];
     return strict(pool, EXPR_CALL, function, a, b);
 }

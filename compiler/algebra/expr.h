@@ -40,26 +40,17 @@ typedef enum {
 } ExprKind;
 
 typedef enum {
-    BUILTIN_EXP,
-    BUILTIN_LOG,
-    BUILTIN_LOG10,
-    BUILTIN_SIN,
-    BUILTIN_COS,
-    BUILTIN_TAN,
-    BUILTIN_ASIN,
-    BUILTIN_ACOS,
-    BUILTIN_ATAN,
-    BUILTIN_SINH,
-    BUILTIN_COSH,
-    BUILTIN_TANH,
-    BUILTIN_ABS,
-    BUILTIN_MIN,
-    BUILTIN_MAX,
-    BUILTIN_FLOOR,
-    BUILTIN_MOD,
-    BUILTIN_SIGN,
-    BUILTIN_COUNT,
+#define SMOOTH(id, ...) BUILTIN_##id,
+#define PIECEWISE(id, ...) BUILTIN_##id,
+#include "compiler/algebra/builtins.def"
 } Builtin;
+
+enum {
+    BUILTIN_COUNT = 0
+#define SMOOTH(...) +1    // NOLINT(bugprone-macro-parentheses)
+#define PIECEWISE(...) +1 // NOLINT(bugprone-macro-parentheses)
+#include "compiler/algebra/builtins.def"
+};
 
 typedef enum {
     RELATION_LESS,
@@ -77,7 +68,7 @@ enum {
     USES_PARAM = 4,
     USES_SYMBOL = 8,
     USES_DELAYED = 16,
-    USES_SWITCH = 32, // a comparison, abs, min, max, floor, mod or sign
+    USES_SWITCH = 32, // a comparison, or a piecewise function
 };
 
 typedef struct Expr Expr;
@@ -154,5 +145,19 @@ int expr_order(const Expr *a, const Expr *b);
 
 bool expr_is(const Expr *e, long value);
 bool expr_is_integer(const Expr *e);
+
+// Whether it changes during a run.
+static inline bool expr_changes(const Expr *e) {
+    return e->uses & (USES_TIME | USES_STATE | USES_DELAYED);
+}
+
+// Whether it depends on nothing but parameters.
+static inline bool expr_is_fixed(const Expr *e) {
+    return !expr_changes(e) && !(e->uses & USES_SYMBOL);
+}
+
+static inline bool expr_calls(const Expr *e, Builtin function) {
+    return e->kind == EXPR_CALL && e->index == function;
+}
 
 #endif

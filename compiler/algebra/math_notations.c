@@ -81,14 +81,9 @@ const char *name_mathml(Arena *arena, const char *name) {
 }
 
 #define LATEX_BRACKETS(inside) "\\left(" inside "\\right)"
-#define LATEX_CALL(name)                          \
-    {                                             \
-        name LATEX_BRACKETS("@1"), BINDS_POWER, { \
-            0                                     \
-        }                                         \
-    }
 
 const Notation latex_notation = {
+    .dialect = IN_LATEX,
     .forms =
         {
             [FORM_BRACKETS] = {LATEX_BRACKETS("@1"), BINDS_ATOM, {0}},
@@ -99,8 +94,8 @@ const Notation latex_notation = {
             [FORM_QUOTIENT] = {"\\frac{@1}{@2}", BINDS_PRODUCT, {0}},
             [FORM_POWER] = {"@1^{@2}", BINDS_POWER, {BINDS_ATOM}},
             [FORM_ROOT] = {"\\sqrt{@1}", BINDS_POWER, {0}},
-            [FORM_CALL] = {"\\@1" LATEX_BRACKETS("@2"), BINDS_POWER, {0}},
-            [FORM_CALL_OF_TWO] = {"\\@1" LATEX_BRACKETS("@2, @3"), BINDS_POWER, {0}},
+            [FORM_CALL] = {"@1" LATEX_BRACKETS("@2"), BINDS_POWER, {0}},
+            [FORM_CALL_OF_TWO] = {"@1" LATEX_BRACKETS("@2, @3"), BINDS_POWER, {0}},
             [FORM_AND] = {"@1 \\text{ and } @2", BINDS_AND, {BINDS_AND, BINDS_NOT}},
             [FORM_OR] = {"@1 \\text{ or } @2", BINDS_OR, {BINDS_OR, BINDS_NOT}},
             [FORM_NOT] = {"\\text{not } @1", BINDS_NOT, {BINDS_ATOM}},
@@ -111,12 +106,6 @@ const Notation latex_notation = {
         },
     .calls =
         {
-            [BUILTIN_LOG] = LATEX_CALL("\\ln"),
-            [BUILTIN_LOG10] = LATEX_CALL("\\log_{10}"),
-            [BUILTIN_ASIN] = LATEX_CALL("\\arcsin"),
-            [BUILTIN_ACOS] = LATEX_CALL("\\arccos"),
-            [BUILTIN_ATAN] = LATEX_CALL("\\arctan"),
-            [BUILTIN_SIGN] = LATEX_CALL("\\operatorname{sign}"),
             [BUILTIN_ABS] = {"\\left|@1\\right|", BINDS_ATOM, {0}},
             [BUILTIN_FLOOR] = {"\\left\\lfloor @1\\right\\rfloor", BINDS_ATOM, {0}},
             [BUILTIN_MOD] = {"@1 \\bmod @2", BINDS_SUM, {BINDS_POWER, BINDS_POWER}},
@@ -133,15 +122,10 @@ const Notation latex_notation = {
 #define WORD(word) "<mtext>&#160;" word "&#160;</mtext>"
 #define BRACKETS(inside) ROW(OPERATOR("(") inside OPERATOR(")"))
 #define APPLIED(function, arguments) ROW(function OPERATOR("&#8289;") BRACKETS(arguments))
-#define MATHML_CALL(function)                   \
-    {                                           \
-        APPLIED(function, "@1"), BINDS_POWER, { \
-            0                                   \
-        }                                       \
-    }
 #define CASE(value, condition) "<mtr><mtd>" value "</mtd><mtd>" condition "</mtd></mtr>"
 
 const Notation mathml_notation = {
+    .dialect = IN_MATHML,
     .forms =
         {
             [FORM_BRACKETS] = {BRACKETS("@1"), BINDS_ATOM, {0}},
@@ -159,8 +143,8 @@ const Notation mathml_notation = {
             [FORM_QUOTIENT] = {"<mfrac>@1@2</mfrac>", BINDS_PRODUCT, {0}},
             [FORM_POWER] = {"<msup>@1@2</msup>", BINDS_POWER, {BINDS_ATOM}},
             [FORM_ROOT] = {"<msqrt>@1</msqrt>", BINDS_POWER, {0}},
-            [FORM_CALL] = {APPLIED("<mi>@1</mi>", "@2"), BINDS_POWER, {0}},
-            [FORM_CALL_OF_TWO] = {APPLIED("<mi>@1</mi>", "@2<mo>,</mo>@3"), BINDS_POWER, {0}},
+            [FORM_CALL] = {APPLIED("@1", "@2"), BINDS_POWER, {0}},
+            [FORM_CALL_OF_TWO] = {APPLIED("@1", "@2<mo>,</mo>@3"), BINDS_POWER, {0}},
             [FORM_AND] = {ROW("@1" WORD("and") "@2"), BINDS_AND, {BINDS_AND, BINDS_NOT}},
             [FORM_OR] = {ROW("@1" WORD("or") "@2"), BINDS_OR, {BINDS_OR, BINDS_NOT}},
             [FORM_NOT] = {ROW(WORD("not") "@1"), BINDS_NOT, {BINDS_ATOM}},
@@ -172,11 +156,6 @@ const Notation mathml_notation = {
         },
     .calls =
         {
-            [BUILTIN_LOG] = MATHML_CALL("<mi>ln</mi>"),
-            [BUILTIN_LOG10] = MATHML_CALL("<msub><mi>log</mi><mn>10</mn></msub>"),
-            [BUILTIN_ASIN] = MATHML_CALL("<mi>arcsin</mi>"),
-            [BUILTIN_ACOS] = MATHML_CALL("<mi>arccos</mi>"),
-            [BUILTIN_ATAN] = MATHML_CALL("<mi>arctan</mi>"),
             [BUILTIN_ABS] = {ROW("<mo>|</mo>@1<mo>|</mo>"), BINDS_ATOM, {0}},
             [BUILTIN_FLOOR] = {ROW("<mo>⌊</mo>@1<mo>⌋</mo>"), BINDS_ATOM, {0}},
             [BUILTIN_MOD] = {ROW("@1" WORD("mod") "@2"), BINDS_SUM, {BINDS_POWER, BINDS_POWER}},

@@ -3,6 +3,7 @@
 #ifndef COMPILER_ALGEBRA_NOTATION_H
 #define COMPILER_ALGEBRA_NOTATION_H
 
+#include "compiler/algebra/builtin.h"
 #include "compiler/algebra/print.h"
 
 // How tightly a form binds. An operand that binds less tightly than its place needs is bracketed.
@@ -51,8 +52,9 @@ typedef enum {
 
 // Whatever is left out is as in the model's own syntax.
 typedef struct {
+    Dialect dialect; // in which builtins.def spells the functions
     Form forms[FORM_COUNT];
-    Form calls[BUILTIN_COUNT];
+    Form calls[BUILTIN_COUNT]; // for those that are not set as a name and its arguments
     const char *relations[RELATION_NOT_EQUAL + 1];
     const char *plus, *minus, *times;
     const char *times_number; // before a factor that starts with a digit

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FOLDED_POWER_BITS = 4096, DOUBLE_TEXT_BYTES = 32, LONGEST_LITERAL = 10000 };
+enum { FOLDED_POWER_BITS = 4096, DOUBLE_TEXT_BYTES = 40, LONGEST_LITERAL = 10000 };
 
 static size_t bits(mpq_srcptr value) {
     const size_t above = mpz_sizeinbase(mpq_numref(value), 2);

@@ -1,6 +1,7 @@
 // The pool: it stores each distinct node once, and keeps to the limits in expr.h.
 #include "compiler/algebra/pool.h"
 
+#include "compiler/algebra/builtin.h"
 #include "compiler/algebra/costs.h"
 #include "compiler/algebra/number.h"
 
@@ -117,7 +118,7 @@ static unsigned own_uses(ExprKind kind, size_t index) {
     case EXPR_COMPARE:
         return USES_SWITCH;
     case EXPR_CALL:
-        return index >= BUILTIN_ABS ? USES_SWITCH : 0;
+        return builtin_info((Builtin)index)->smoothness == CALL_SMOOTH ? 0 : USES_SWITCH;
     default:
         return 0;
     }

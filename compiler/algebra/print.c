@@ -1,5 +1,4 @@
 // Lays an expression out as a person would write it, in any notation.
-#include "compiler/algebra/builtin.h"
 #include "compiler/algebra/notation.h"
 #include "compiler/algebra/number.h"
 #include "compiler/algebra/term.h"
@@ -15,6 +14,7 @@
 static const size_t MOST_COPIED_BYTES = 16 * (size_t)EXPR_MAX_PRINTED_BYTES;
 
 const Notation text_notation = {
+    .dialect = IN_MODEL,
     .forms =
         {
             [FORM_BRACKETS] = {"(@1)", BINDS_ATOM, {0}},
@@ -283,11 +283,16 @@ static Piece print_sum(Printer *printer, const Expr *e) {
 }
 
 static Piece print_call(Printer *printer, const Expr *e, const Piece *args) {
-    const Form *own = &printer->notation->calls[e->index];
-    if (own->pattern)
-        return fill(printer, own, args);
+    const Notation *notation = printer->notation;
+    if (notation->calls[e->index].pattern)
+        return fill(printer, &notation->calls[e->index], args);
+    const BuiltinInfo *info = call_info(e);
+    const char *spelt =
+        either(notation->dialect == IN_MODEL ? NULL : info->spelt[notation->dialect], info->name);
+    if (strchr(spelt, '@'))
+        return fill(printer, &(Form){spelt, BINDS_ATOM, {BINDS_ATOM, BINDS_ATOM}}, args);
     return apply(printer, e->count > 1 ? FORM_CALL_OF_TWO : FORM_CALL,
-                 (Piece[]){atom(builtin_info((Builtin)e->index)->name), args[0], args[1]});
+                 (Piece[]){atom(spelt), args[0], args[1]});
 }
 
 static Piece print_operation(Printer *printer, const Expr *e) {

@@ -28,6 +28,10 @@ const Expr *expr_exponent(const Expr *e) {
     return e->kind == EXPR_POWER ? e->args[1] : NULL;
 }
 
+bool expr_is_divisor(const Expr *e) {
+    return e->kind == EXPR_POWER && expr_is_negated(e->args[1]);
+}
+
 const Expr *expr_kernel(const Expr *factor) {
     return factor->kind == EXPR_POWER && factor->args[1]->number ? factor->args[0] : factor;
 }

@@ -22,6 +22,8 @@ bool expr_is_negated(const Expr *e);
 // Anything that is not a power is its own base, with a NULL exponent.
 const Expr *expr_base(const Expr *e);
 const Expr *expr_exponent(const Expr *e);
+// Whether it is a power whose exponent is negated, and so goes below the line.
+bool expr_is_divisor(const Expr *e);
 
 // What a factor is a numeric power of; x^p is the first power of itself.
 const Expr *expr_kernel(const Expr *factor);

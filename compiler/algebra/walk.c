@@ -36,13 +36,17 @@ void expr_map_put(ExprMap *map, const Expr *key, const void *value) {
     *entry = (Entry){key, value};
 }
 
+void expr_list_add(Arena *arena, ExprList *list, const Expr *e) {
+    ARENA_PUSH(arena, list->items, list->count, e);
+}
+
 static void list_nodes(Arena *arena, const Expr *e, ExprMap *seen, ExprList *list) {
     if (expr_map_get(seen, e))
         return;
     expr_map_put(seen, e, e);
     for (size_t i = 0; i < e->count; i++)
         list_nodes(arena, e->args[i], seen, list);
-    ARENA_PUSH(arena, list->items, list->count, e);
+    expr_list_add(arena, list, e);
 }
 
 ExprList expr_nodes(Arena *arena, const Expr *const *roots, size_t count) {

@@ -4,11 +4,13 @@
 
 #include "compiler/algebra/expr.h"
 
-// A growing list, for ARENA_PUSH.
+// A growing list.
 typedef struct {
     const Expr **items;
     size_t count;
 } ExprList;
+
+void expr_list_add(Arena *arena, ExprList *list, const Expr *e);
 
 // A hash table keyed by node. Start with `ExprMap map = {.arena = arena};`.
 typedef struct {

@@ -353,8 +353,8 @@ size_t code_constants(Code *code, Text *out, const CodeStyle *style) {
 
 void code_prelude(Text *out) {
     text_add(out, "double sqrt(double), pow(double, double);\ndouble ");
-    for (Builtin function = 0; function < BUILTIN_COUNT; function++) {
-        const char *name = builtin_info(function)->c_name;
+    for (size_t function = 0; function < BUILTIN_COUNT; function++) {
+        const char *name = builtin_info((Builtin)function)->c_name;
         if (strncmp(name, "ppm_", 4) != 0)
             text_format(out, "%s%s(double)",
                         function == 0  ? ""

@@ -56,8 +56,8 @@ static void add_helpers(TCCState *state) {
 static void add_functions(TCCState *state) {
     tcc_add_symbol(state, "sqrt", ADDRESS(sqrt));
     tcc_add_symbol(state, "pow", ADDRESS(pow));
-    for (Builtin function = 0; function < BUILTIN_COUNT; function++) {
-        const BuiltinInfo *info = builtin_info(function);
+    for (size_t function = 0; function < BUILTIN_COUNT; function++) {
+        const BuiltinInfo *info = builtin_info((Builtin)function);
         if (strncmp(info->c_name, "ppm_", 4) != 0)
             tcc_add_symbol(state, info->c_name, ADDRESS(info->unary));
     }

@@ -1,5 +1,6 @@
 #include "compiler/backend/lane_source.h"
 
+#include "compiler/algebra/builtin.h"
 #include "compiler/backend/c_writer.h"
 #include "compiler/backend/embedded.h"
 
@@ -80,6 +81,12 @@ CSource lane_source(const System *system, PpmLaneNeed need, const char *symbol) 
     embedded_header(&out, "runtime/include/ppm_model.h");
     code_prelude(&out);
     embedded_header(&out, "runtime/sweep/lane_type.h");
+    for (size_t i = 0; i < BUILTIN_COUNT; i++) {
+        const BuiltinInfo *info = builtin_info((Builtin)i);
+        if (info->smoothness == CALL_SMOOTH)
+            text_format(&out, "LANE_%s(%s)\n", info->in_libmvec ? "VECTOR" : "SCALAR",
+                        info->c_name);
+    }
     text_add(&out, "LANE_INLINE void rate(const LaneInput *in, Lane *restrict out),\n"
                    "    jacobian(const LaneInput *in, Lane *restrict out);\n\n");
     text_add(&out, text_string(&functions));

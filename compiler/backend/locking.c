@@ -1,5 +1,7 @@
 #include "compiler/backend/locking.h"
 
+#include "compiler/algebra/builtin.h"
+
 typedef struct {
     System *system;
     ExprPool *pool;
@@ -45,14 +47,13 @@ static const Expr *lock_call(Locker *locker, const Expr *call) {
     const Expr *zero = expr_integer(pool, 0), *a = call->args[0];
     const Expr *b = call->count > 1 ? call->args[1] : zero;
     const Expr *mode = NULL;
-    switch (call->index) {
+    switch ((Builtin)call->index) {
     case BUILTIN_SIGN:
         return sign_for(locker, a, b, PPM_JUMP);
     case BUILTIN_FLOOR:
-        return mode_for(locker, a, PPM_STAIRCASE);
     case BUILTIN_MOD:
-        mode = mode_for(locker, expr_div(pool, a, b), PPM_STAIRCASE);
-        return mode ? expr_sub(pool, a, expr_mul(pool, b, mode)) : NULL;
+        mode = mode_for(locker, stair_argument(pool, call), PPM_STAIRCASE);
+        return mode ? stair_value(pool, call, mode) : NULL;
     case BUILTIN_ABS:
         mode = sign_for(locker, a, b, PPM_KINK);
         return mode ? expr_mul(pool, mode, a) : NULL;
@@ -61,9 +62,11 @@ static const Expr *lock_call(Locker *locker, const Expr *call) {
         mode = sign_for(locker, a, b, PPM_KINK);
         const Relation first = call->index == BUILTIN_MIN ? RELATION_LESS : RELATION_GREATER;
         return mode ? expr_if(pool, expr_compare(pool, first, mode, zero), a, b) : NULL;
-    default:
-        return NULL;
+#define SMOOTH(id, ...) case BUILTIN_##id:
+#include "compiler/algebra/builtins.def"
+        break;
     }
+    return NULL;
 }
 
 static const Expr *lock_node(void *context, const Expr *node) {

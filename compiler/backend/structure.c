@@ -1,5 +1,7 @@
 #include "compiler/backend/structure.h"
 
+#include "compiler/algebra/builtin.h"
+
 // Nodes visited, with no table of results, before the search for a factor gives up.
 enum { MOST_VISITS = 200000 };
 
@@ -119,9 +121,9 @@ static const Expr *measure(ExprPool *pool, const Expr *e, ExprMap *memo) {
     if (fixed || e->kind != EXPR_CALL)
         return size;
     // These can be 0 where their argument's rounding is not.
-    if (e->index == BUILTIN_LOG || e->index == BUILTIN_LOG10)
+    if (call_info(e)->is_logarithm)
         return expr_add(pool, size, expr_integer(pool, 1));
-    if (e->index == BUILTIN_EXP || e->index == BUILTIN_COSH)
+    if (call_is_positive(e))
         return e;
     return expr_add(pool, size, magnitude_of(pool, e->args[0], memo));
 }

@@ -1,6 +1,7 @@
 // `ppm jacobian`: the symbolic Jacobians, or their values at a point.
 #include "compiler/model/jacobian.h"
 
+#include "compiler/algebra/builtin.h"
 #include "compiler/base/text.h"
 #include "compiler/cli/command.h"
 #include "compiler/exchange/typeset.h"
@@ -128,13 +129,12 @@ static PpmStatus evaluate(Answer *answer, JacobianMatrix *matrix) {
 }
 
 static bool switches_here(Answer *answer, const Expr *e) {
-    const bool is_switch =
-        e->kind == EXPR_COMPARE || (e->kind == EXPR_CALL && e->index >= BUILTIN_ABS);
+    const bool is_switch = e->kind == EXPR_COMPARE || call_info(e)->smoothness != CALL_SMOOTH;
     if (!is_switch || !(e->uses & (USES_STATE | USES_DELAYED)))
         return false;
     const double a = value_at(answer, e->args[0]);
     const double b = e->count > 1 ? value_at(answer, e->args[1]) : 0;
-    if (e->kind == EXPR_CALL && (e->index == BUILTIN_FLOOR || e->index == BUILTIN_MOD))
+    if (call_info(e)->smoothness == CALL_CLIMBS_STAIRS)
         return fmod(a, e->count > 1 ? b : 1) == 0;
     return a == b;
 }

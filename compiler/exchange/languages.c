@@ -12,9 +12,6 @@
     [FORM_OR] = {"@1 " either " @2", BINDS_OR, {BINDS_OR, BINDS_NOT}},  \
     [FORM_NOT] = {negation "@1", BINDS_NOT, {BINDS_ATOM}}
 
-#define FUNCTION_NAMES \
-    " exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh abs min max floor mod sign pi "
-
 static const char *const python_template[] = {
 #include "compiler/exchange/python.lines"
     NULL};
@@ -32,9 +29,10 @@ const Language python_language = {
     .template = python_template,
     .reserved = "False None True and as assert async await break class continue def del elif else "
                 "except finally for from global if import in is lambda nonlocal not or pass raise "
-                "return try while with yield abs min max",
+                "return try while with yield",
     .notation =
         {
+            .dialect = IN_PYTHON,
             .forms =
                 {
                     [FORM_PI] = ATOM("np.pi"),
@@ -43,16 +41,7 @@ const Language python_language = {
                     [FORM_DELAYED] = ATOM("past(t, state, @2, @3)"),
                     [FORM_POWER] = {"@1**@2", BINDS_POWER, {BINDS_ATOM, BINDS_ATOM}},
                     [FORM_ROOT] = ATOM("np.sqrt(@1)"),
-                    [FORM_CALL] = ATOM("np.@1(@2)"),
                     [FORM_IF] = {"@2 if @1 else @3", BINDS_LOOSELY, {BINDS_OR, BINDS_OR, BINDS_OR}},
-                },
-            .calls =
-                {
-                    [BUILTIN_ASIN] = ATOM("np.arcsin(@1)"),
-                    [BUILTIN_ACOS] = ATOM("np.arccos(@1)"),
-                    [BUILTIN_ATAN] = ATOM("np.arctan(@1)"),
-                    [BUILTIN_ABS] = ATOM("abs(@1)"),
-                    [BUILTIN_MOD] = ATOM("np.mod(@1, @2)"),
                 },
             .in_doubles = true,
         },
@@ -69,9 +58,10 @@ const Language r_language = {
     .name = "R",
     .template = r_template,
     .reserved = "if else repeat while function for next break TRUE FALSE NULL Inf NaN NA "
-                "NA_integer_ NA_real_ NA_character_ NA_complex_" FUNCTION_NAMES,
+                "NA_integer_ NA_real_ NA_character_ NA_complex_ sqrt mod pi",
     .notation =
         {
+            .dialect = IN_R,
             .forms =
                 {
                     [FORM_INFINITY] = ATOM("Inf"),
@@ -103,9 +93,10 @@ const Language matlab_language = {
                 "endfunction endif endmethods endparfor endproperties endspmd endswitch endwhile "
                 "for function global if otherwise parfor persistent return spmd switch try until "
                 "unwind_protect unwind_protect_cleanup while ans nargin nargout varargin varargout "
-                "Inf NaN fprintf" FUNCTION_NAMES,
+                "Inf NaN fprintf sqrt pi",
     .notation =
         {
+            .dialect = IN_MATLAB,
             .forms =
                 {
                     [FORM_INFINITY] = ATOM("Inf"),

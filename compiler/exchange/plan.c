@@ -2,6 +2,7 @@
 // nodes, and past that give the answer that keeps the guard.
 #include "compiler/exchange/plan.h"
 
+#include "compiler/algebra/builtin.h"
 #include "compiler/algebra/derive.h"
 #include "compiler/algebra/term.h"
 
@@ -46,9 +47,9 @@ static bool is_non_negative(Test *test, const Expr *e) {
         return (expr_is_integer(e->args[1]) && fmod(e->args[1]->value, 2) == 0) ||
                is_non_negative(test, e->args[0]);
     case EXPR_CALL:
-        if (e->index == BUILTIN_MIN || e->index == BUILTIN_MAX)
+        if (call_info(e)->picks_argument)
             return all_non_negative(test, e->args, e->count);
-        return e->index == BUILTIN_EXP || e->index == BUILTIN_ABS;
+        return call_is_positive(e) || e->index == BUILTIN_ABS;
     default:
         return e->kind == EXPR_TIME;
     }

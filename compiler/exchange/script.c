@@ -371,8 +371,12 @@ const char *script_write(Arena *arena, const Model *model, const Language *langu
     spelling_name_model(&script.speller, model);
     for (size_t i = 0; i < count; i++)
         write_template_line(&script, lines[i]);
-    if (!script.speller.too_long)
+    if (script.speller.unspelt)
+        ppm_fail(error, PPM_BAD_INPUT, "%s: cannot write `%s` in %s", model->file,
+                 script.speller.unspelt, language->name);
+    else if (script.speller.too_long)
+        ppm_fail(error, PPM_FAILED, "a parameter's formula is too long to print");
+    else
         return text_string(&script.out);
-    ppm_fail(error, PPM_FAILED, "a parameter's formula is too long to print");
     return NULL;
 }

@@ -56,6 +56,12 @@ const char *spelling_name(Speller *speller, const char *wanted) {
 
 // Names that need no change come first, so that x_1 is not pushed aside by x[1].
 void spelling_name_model(Speller *speller, const Model *model) {
+    // A variable would hide a function, though not one within a module, such as np.exp.
+    for (size_t i = 0; i < BUILTIN_COUNT; i++) {
+        const char *spelt = builtin_info((Builtin)i)->spelt[speller->notation->dialect];
+        if (spelt)
+            spelling_reserve(speller, spelt, strcspn(spelt, strchr(spelt, '@') ? "" : "."));
+    }
     const size_t states = model->state_count, count = states + model->param_count;
     const char **names = ARENA_NEW(speller->arena, const char *, count);
     for (int pass = 0; pass < 2; pass++) {
@@ -69,9 +75,16 @@ void spelling_name_model(Speller *speller, const Model *model) {
 }
 
 const char *spelling_formula(Speller *speller, const Expr *e) {
-    const char *text = speller->too_long
-                           ? NULL
-                           : expr_print(speller->arena, e, &speller->names, speller->notation);
+    const Notation *notation = speller->notation;
+    const ExprList nodes = expr_nodes(speller->arena, &e, 1);
+    for (size_t i = 0; i < nodes.count; i++) {
+        const BuiltinInfo *info = call_info(nodes.items[i]);
+        if (info->name && !info->spelt[notation->dialect] &&
+            !notation->calls[nodes.items[i]->index].pattern)
+            speller->unspelt = info->name;
+    }
+    const char *text =
+        speller->too_long ? NULL : expr_print(speller->arena, e, &speller->names, notation);
     speller->too_long = !text;
     return text ? text : "";
 }

@@ -18,7 +18,8 @@ typedef struct {
     ExprNames names;
     const char **term_names; // which `names.symbols` shows
     size_t term_count;
-    bool too_long; // some formula could not be printed
+    bool too_long;       // some formula could not be printed
+    const char *unspelt; // a function that some formula needs and the language lacks, or NULL
 } Speller;
 
 // Keeps the model from each word of two or more letters in `text`.

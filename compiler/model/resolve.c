@@ -60,9 +60,11 @@ static Meaning look_up(const Scope *scope, const char *name, uint32_t *which) {
     }
     if (program_is_excused(scope->program, name))
         return MEANS_NOTHING;
-    for (*which = 0; *which < BUILTIN_COUNT; ++*which)
-        if (strcmp(builtin_info((Builtin)*which)->name, name) == 0)
-            return MEANS_BUILTIN;
+    Builtin function;
+    if (builtin_find(name, &function)) {
+        *which = function;
+        return MEANS_BUILTIN;
+    }
     for (size_t i = 0; i < sizeof specials / sizeof *specials; i++)
         if (strcmp(specials[i].name, name) == 0) {
             *which = specials[i].which;
@@ -207,8 +209,8 @@ static uint32_t arity_of(const Scope *scope, const Node *name) {
 static bool check_arity(Scope *scope, const Node *call, uint32_t arity) {
     const Node *name = call->args[0];
     const uint32_t given = call->count - 1;
-    const bool takes_more = name->meaning == MEANS_BUILTIN &&
-                            (name->which == BUILTIN_MIN || name->which == BUILTIN_MAX);
+    const bool takes_more =
+        name->meaning == MEANS_BUILTIN && builtin_info((Builtin)name->which)->picks_argument;
     if (given == arity || (given > arity && takes_more))
         return true;
     report_error(scope->diagnostics, call->span, "`%s` takes %u argument%s, not %u", name->text,

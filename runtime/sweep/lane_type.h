@@ -94,9 +94,3 @@ Lane LANE_LIBRARY(vv_pow)(Lane, Lane) __attribute__((const));
 #define LANE_VECTOR(name) LANE_SCALAR(name)
 LANE_BY_LANE(pow, pow(a[i], b[i]), Lane a, Lane b)
 #endif
-
-// clang-format off
-LANE_VECTOR(exp) LANE_VECTOR(log) LANE_VECTOR(sin) LANE_VECTOR(cos)
-LANE_SCALAR(log10) LANE_SCALAR(tan) LANE_SCALAR(asin) LANE_SCALAR(acos) LANE_SCALAR(atan)
-LANE_SCALAR(sinh) LANE_SCALAR(cosh) LANE_SCALAR(tanh)
-    // clang-format on

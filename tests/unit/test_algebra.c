@@ -149,7 +149,9 @@ static Sample random_power(Bench *bench, Sample u) {
 }
 
 static Sample random_call(Bench *bench, Sample u) {
-    const Builtin function = (Builtin)pick(bench, BUILTIN_ABS + 1);
+    Builtin function = (Builtin)pick(bench, BUILTIN_COUNT);
+    if (builtin_info(function)->smoothness != CALL_SMOOTH)
+        function = BUILTIN_ABS;
     double (*f)(double) = builtin_info(function)->unary;
     const double h = 1e-5 * fmin(1, fabs(u.value));
     const double slope = u.slope != 0 ? (f(u.value + h) - f(u.value - h)) / (2 * h) * u.slope : 0;

@@ -92,7 +92,7 @@ static const Expr *magnitude(const SlotModel *b, const Expr *e) {
 // How `e` changes with its argument number `which`.
 static const Expr *slope_by_argument(const SlotModel *b, const Expr *e, unsigned which) {
     if (e->kind == EXPR_CALL)
-        return builtin_info((Builtin)e->index)->derivative(b->pool, e, which);
+        return call_slope(b->pool, e, which);
     if (e->kind == EXPR_POWER)
         return which ? expr_integer(b->pool, 0)
                      : expr_div(b->pool, expr_mul(b->pool, e->args[1], e), e->args[0]);

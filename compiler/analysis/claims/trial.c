@@ -1,6 +1,7 @@
 // Verdicts, and the words for them.
 #include "compiler/analysis/claims/trial.h"
 
+#include "compiler/algebra/builtin.h"
 #include "compiler/algebra/derive.h"
 #include "compiler/algebra/poly/fraction.h"
 #include "compiler/algebra/simplify.h"
@@ -130,9 +131,9 @@ Jumps jumps_of(const Trial *trial, const Expr *const *list, size_t count) {
             continue;
         if (node->kind == EXPR_COMPARE && node->index >= RELATION_EQUAL)
             return JUMPS_ON_THIN_SETS;
-        if (node->kind == EXPR_CALL && node->index == BUILTIN_SIGN && trial->model->is_map)
+        if (call_info(node)->smoothness == CALL_JUMPS && trial->model->is_map)
             return JUMPS_ON_THIN_SETS;
-        if (node->kind == EXPR_COMPARE || (node->kind == EXPR_CALL && node->index >= BUILTIN_FLOOR))
+        if (node->kind == EXPR_COMPARE || call_info(node)->smoothness >= CALL_JUMPS)
             jumps = JUMPS_ACROSS;
     }
     return jumps;

@@ -1,15 +1,13 @@
 // XPPAUT's functions of numbers: those that a model has too, those it can define, and the rest.
 #include "compiler/exchange/xpp/ode.h"
 
+#include "compiler/algebra/builtin.h"
+
 #include <math.h>
 #include <string.h>
 
 static double step(double x) {
     return x < 0 ? 0 : 1;
-}
-
-static double sign_of(double x) {
-    return (x > 0) - (x < 0);
 }
 
 // XPPAUT's mod, which differs from a model's when the divisor is negative.
@@ -23,32 +21,13 @@ typedef struct {
     const char *own; // in a model; NULL if it needs more than a name
     double (*unary)(double);
     double (*binary)(double, double);
-} Function;
+} OdeFunction;
 
-static const Function functions[] = {
-    {"sin", "sin", sin, NULL},
-    {"cos", "cos", cos, NULL},
-    {"tan", "tan", tan, NULL},
-    {"asin", "asin", asin, NULL},
-    {"acos", "acos", acos, NULL},
-    {"atan", "atan", atan, NULL},
-    {"sinh", "sinh", sinh, NULL},
-    {"cosh", "cosh", cosh, NULL},
-    {"tanh", "tanh", tanh, NULL},
-    {"exp", "exp", exp, NULL},
-    {"ln", "ln", log, NULL},
-    {"log", "log", log, NULL},
-    {"sqrt", "sqrt", sqrt, NULL},
-    {"log10", "log10", log10, NULL},
-    {"abs", "abs", fabs, NULL},
-    {"sign", "sign", sign_of, NULL},
-    {"min", "min", NULL, fmin},
-    {"max", "max", NULL, fmax},
-    {"flr", "floor", floor, NULL},
-    {"ceil", NULL, ceil, NULL},
-    {"heav", NULL, step, NULL},
-    {"atan2", NULL, NULL, atan2},
-    {"mod", NULL, NULL, shifted_remainder},
+// Those that builtins.def lacks, or that mean something else there.
+static const OdeFunction functions[] = {
+    {"ln", "ln", log, NULL},      {"sqrt", "sqrt", sqrt, NULL},
+    {"ceil", NULL, ceil, NULL},   {"heav", NULL, step, NULL},
+    {"atan2", NULL, NULL, atan2}, {"mod", NULL, NULL, shifted_remainder},
 };
 
 static const struct {
@@ -90,7 +69,7 @@ static OdePiece call_helper(Ode *ode, OdeHelper helper, const OdePiece *args, si
     return ode_call(ode, ode->helpers[helper], args, count);
 }
 
-static OdePiece spell(Ode *ode, const Function *function, const OdePiece *args, size_t count) {
+static OdePiece spell(Ode *ode, const OdeFunction *function, const OdePiece *args, size_t count) {
     if (function->own)
         return ode_call(ode, function->own, args, count);
     if (function->unary == ceil)
@@ -115,21 +94,30 @@ static void refuse(Ode *ode, const OdeNode *call) {
                  quote_span(ode->arena, call->span));
 }
 
-OdePiece ode_builtin(Ode *ode, const OdeNode *call, const OdePiece *args) {
-    for (size_t i = 0; i < sizeof functions / sizeof *functions; i++) {
-        const Function *function = &functions[i];
-        if (strcmp(call->text, function->name) != 0)
-            continue;
-        if (!ode_check_count(ode, call, function->unary ? 1 : 2))
-            return ode_literal("0");
-        OdePiece result = spell(ode, function, args, call->count);
-        const double a = args[0].value, b = args[call->count - 1].value;
-        if (!isnan(a) && !isnan(b))
-            result.value = function->unary ? function->unary(a) : function->binary(a, b);
-        return result;
+// Its name is NULL if there is none.
+static OdeFunction find_function(const char *name) {
+    for (size_t i = 0; i < sizeof functions / sizeof *functions; i++)
+        if (strcmp(name, functions[i].name) == 0)
+            return functions[i];
+    for (size_t i = 0; i < BUILTIN_COUNT; i++) {
+        const BuiltinInfo *info = builtin_info((Builtin)i);
+        if (info->spelt[IN_XPPAUT] && strcmp(name, info->spelt[IN_XPPAUT]) == 0)
+            return (OdeFunction){name, info->name, info->unary, info->binary};
     }
-    refuse(ode, call);
-    return ode_literal("0");
+    return (OdeFunction){0};
+}
+
+OdePiece ode_builtin(Ode *ode, const OdeNode *call, const OdePiece *args) {
+    const OdeFunction function = find_function(call->text);
+    if (!function.name)
+        refuse(ode, call);
+    if (!function.name || !ode_check_count(ode, call, function.unary ? 1 : 2))
+        return ode_literal("0");
+    OdePiece result = spell(ode, &function, args, call->count);
+    const double a = args[0].value, b = args[call->count - 1].value;
+    if (!isnan(a) && !isnan(b))
+        result.value = function.unary ? function.unary(a) : function.binary(a, b);
+    return result;
 }
 
 bool ode_check_count(Ode *ode, const OdeNode *call, size_t count) {

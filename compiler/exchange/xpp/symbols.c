@@ -1,6 +1,7 @@
 // The file's names, which ignore case, and the names that they get in the model.
 #include "compiler/exchange/xpp/ode.h"
 
+#include "compiler/algebra/builtin.h"
 #include "compiler/syntax/parse.h"
 
 #include <ctype.h>
@@ -17,13 +18,12 @@ OdeSymbol *ode_lookup(const Ode *ode, const char *name) {
 
 // The built-ins that a translation may use, which a name of the model would hide.
 static bool is_needed(const char *name) {
-    static const char *const needed[] = {
-        "sin", "cos",   "tan",  "asin", "acos", "atan", "sinh", "cosh", "tanh",  "exp", "ln",
-        "log", "log10", "sqrt", "abs",  "sign", "min",  "max",  "mod",  "floor", "if",  "pi"};
+    static const char *const needed[] = {"ln", "sqrt", "if", "pi"};
     for (size_t i = 0; i < sizeof needed / sizeof *needed; i++)
         if (strcmp(name, needed[i]) == 0)
             return true;
-    return false;
+    Builtin function;
+    return builtin_find(name, &function);
 }
 
 // P.E. becomes P_E, and `in` becomes in_.

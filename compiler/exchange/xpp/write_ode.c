@@ -34,6 +34,7 @@ static const char RESERVED[] =
 
 // The argument of a delayed value is here its lag; see `respell`.
 static const Notation notation = {
+    .dialect = IN_XPPAUT,
     .forms =
         {
             [FORM_INFINITY] = {"1e300", BINDS_ATOM, {0}},
@@ -46,7 +47,6 @@ static const Notation notation = {
             [FORM_IF] = {"if(@1)then(@2)else(@3)", BINDS_LOOSELY, {0}},
             [FORM_COMPARE] = {"@1@2@3", BINDS_RELATION, {BINDS_ATOM, 0, BINDS_ATOM}},
         },
-    .calls = {[BUILTIN_FLOOR] = {"flr(@1)", BINDS_ATOM, {0}}},
     .plus = "+",
     .minus = "-",
     .in_doubles = true,
@@ -81,13 +81,10 @@ static const Expr *respell_rule(void *context, const Expr *e) {
                             lag->kind == EXPR_TIME ? expr_call(pool, BUILTIN_ABS, lag, NULL) : lag);
     }
     // XPPAUT's mod is ours only for a positive divisor.
-    if (e->kind != EXPR_CALL || e->index != BUILTIN_MOD ||
-        (!(e->args[1]->uses & ~(unsigned)USES_PARAM) &&
-         expr_evaluate(e->args[1], &writer->plan.start) > 0))
+    if (!expr_calls(e, BUILTIN_MOD) || (!(e->args[1]->uses & ~(unsigned)USES_PARAM) &&
+                                        expr_evaluate(e->args[1], &writer->plan.start) > 0))
         return e;
-    const Expr *whole =
-        expr_call(pool, BUILTIN_FLOOR, expr_div(pool, e->args[0], e->args[1]), NULL);
-    return expr_sub(pool, e->args[0], expr_mul(pool, e->args[1], whole));
+    return stair_value(pool, e, expr_call(pool, BUILTIN_FLOOR, stair_argument(pool, e), NULL));
 }
 
 static const Expr *respell(Writer *writer, const Expr *e) {
@@ -96,6 +93,8 @@ static const Expr *respell(Writer *writer, const Expr *e) {
 
 static const char *formula(Writer *writer, const Expr *e, size_t longest, Place place) {
     const char *text = spelling_formula(&writer->speller, e);
+    if (writer->speller.unspelt)
+        refuse(writer, place, arena_format(writer->arena, "`%s`", writer->speller.unspelt));
     if (writer->speller.too_long || strlen(text) > longest)
         refuse(writer, place,
                arena_format(writer->arena, "a formula of more than %zu characters here", longest));

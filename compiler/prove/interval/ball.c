@@ -126,42 +126,37 @@ static void keep_if_exact(arb_t result) {
         arb_indeterminate(result);
 }
 
-static void call(arb_t result, Builtin function, const arb_t a, const arb_t b, slong precision) {
-    static void (*const smooth[BUILTIN_COUNT])(arb_t, const arb_t, slong) = {
-        [BUILTIN_EXP] = arb_exp,   [BUILTIN_LOG] = arb_log,   [BUILTIN_SIN] = arb_sin,
-        [BUILTIN_COS] = arb_cos,   [BUILTIN_TAN] = arb_tan,   [BUILTIN_ASIN] = arb_asin,
-        [BUILTIN_ACOS] = arb_acos, [BUILTIN_ATAN] = arb_atan, [BUILTIN_SINH] = arb_sinh,
-        [BUILTIN_COSH] = arb_cosh, [BUILTIN_TANH] = arb_tanh};
+static void call(arb_t y, Builtin function, const arb_t x, const arb_t other, slong bits) {
     switch (function) {
-    case BUILTIN_LOG10:
-        arb_log_base_ui(result, a, 10, precision);
+#define SMOOTH(id, word, from, to, slope, inverse, ball, ...) \
+    case BUILTIN_##id:                                        \
+        ball;                                                 \
         break;
+#include "compiler/algebra/builtins.def"
     case BUILTIN_ABS:
-        arb_abs(result, a);
+        arb_abs(y, x);
         break;
     case BUILTIN_MIN:
     case BUILTIN_MAX:
-        if (arb_le(a, b) || arb_le(b, a))
-            arb_set(result, (bool)arb_le(a, b) == (function == BUILTIN_MIN) ? a : b);
+        if (arb_le(x, other) || arb_le(other, x))
+            arb_set(y, (bool)arb_le(x, other) == (function == BUILTIN_MIN) ? x : other);
         else
-            (function == BUILTIN_MIN ? arb_min : arb_max)(result, a, b, precision);
+            (function == BUILTIN_MIN ? arb_min : arb_max)(y, x, other, bits);
         break;
     case BUILTIN_FLOOR:
-        arb_floor(result, a, precision);
-        keep_if_exact(result);
+        arb_floor(y, x, bits);
+        keep_if_exact(y);
         break;
     case BUILTIN_SIGN:
-        arb_sgn(result, a);
-        keep_if_exact(result);
+        arb_sgn(y, x);
+        keep_if_exact(y);
         break;
     case BUILTIN_MOD:
-        arb_div(result, a, b, precision);
-        call(result, BUILTIN_FLOOR, result, b, precision);
-        arb_mul(result, result, b, precision);
-        arb_sub(result, a, result, precision);
+        arb_div(y, x, other, bits);
+        call(y, BUILTIN_FLOOR, y, other, bits);
+        arb_mul(y, y, other, bits);
+        arb_sub(y, x, y, bits);
         break;
-    default:
-        smooth[function](result, a, precision);
     }
 }
 

@@ -4,6 +4,7 @@
 // the others to it are bisected.
 #include "compiler/prove/interval/growth.h"
 
+#include "compiler/algebra/builtin.h"
 #include "compiler/algebra/costs.h"
 
 #include <stdlib.h>
@@ -95,40 +96,30 @@ static Growth logarithm(const Gauge *gauge, Growth a, Growth plain) {
                (Growth){interval_call(BUILTIN_LOG, a.coefficient, a.coefficient), 0});
 }
 
-// f(a) is a times a slope near 1, for small a and a function such as tanh, or log(1 + a).
-static Growth near_identity(Builtin function, Growth a, Interval bounds, Growth plain) {
-    const double size = interval_magnitude(bounds);
-    if (a.order >= 0 || size > 0.25)
+// f(a) is a times a slope near 1, for small a and a function with that tangency; see builtin.h.
+static Growth near_identity(const Tape *tape, uint32_t argument, int tangency, Growth plain) {
+    const Growth a = tape->growth[argument];
+    const double size = interval_magnitude(tape->values[argument]);
+    if (!tangency || a.order >= 0 || size > TANGENCY_REACH)
         return plain;
-    const double margin = function == BUILTIN_LOG ? size : interval_power(bounds, 2).hi;
+    const double margin = interval_power(interval_point(size), tangency).hi;
     const Interval slope = interval_add(interval_point(1), (Interval){-margin, margin});
     return (Growth){interval_mul(a.coefficient, slope), a.order};
 }
 
 static Growth call_growth(const Gauge *gauge, const Step *step, Growth plain) {
     const Tape *tape = gauge->tape;
-    const Builtin function = (Builtin)step->node->index;
     const uint32_t argument = step->operands[0];
     const Step *inner = &tape->steps[argument];
-    switch (function) {
-    case BUILTIN_EXP:
+    if (step->node->index == BUILTIN_EXP)
         return exponential(gauge, tape->growth[argument], plain);
-    case BUILTIN_LOG:
-        if (inner->kind == STEP_ADD && expr_is(tape->steps[inner->operands[0]].node, 1) &&
-            tape->growth[argument].order == 0)
-            return near_identity(function, tape->growth[inner->operands[1]],
-                                 tape->values[inner->operands[1]], plain);
-        return logarithm(gauge, tape->growth[argument], plain);
-    case BUILTIN_SIN:
-    case BUILTIN_TAN:
-    case BUILTIN_ASIN:
-    case BUILTIN_ATAN:
-    case BUILTIN_SINH:
-    case BUILTIN_TANH:
-        return near_identity(function, tape->growth[argument], tape->values[argument], plain);
-    default:
-        return plain;
-    }
+    if (step->node->index != BUILTIN_LOG)
+        return near_identity(tape, argument, call_info(step->node)->tangency, plain);
+    // log(1 + a) has the tangency 1.
+    if (inner->kind == STEP_ADD && expr_is(tape->steps[inner->operands[0]].node, 1) &&
+        tape->growth[argument].order == 0)
+        return near_identity(tape, inner->operands[1], 1, plain);
+    return logarithm(gauge, tape->growth[argument], plain);
 }
 
 static Growth step_growth(const Gauge *gauge, const Step *step, Growth plain) {
@@ -273,7 +264,7 @@ static bool excludes(Gauge *gauge) {
         return true;
     for (size_t i = 0; i < gauge->tape->step_count; i++) {
         const Expr *node = gauge->tape->steps[i].node;
-        gauge->plain_logs |= node->kind == EXPR_CALL && node->index == BUILTIN_LOG;
+        gauge->plain_logs |= expr_calls(node, BUILTIN_LOG);
     }
     return gauge->plain_logs && excludes_somehow(gauge);
 }

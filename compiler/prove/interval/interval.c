@@ -1,6 +1,8 @@
 // Interval arithmetic without a change of rounding mode: the exact error of each sum (Knuth's
-// TwoSum) or product (by fma) tells which way it was rounded. MPFI bounds the other functions.
+// TwoSum) or product (by fma) tells which way it was rounded. MPFR and MPFI bound the rest.
 #include "compiler/prove/interval/interval.h"
+
+#include "compiler/algebra/builtin.h"
 
 #include <float.h>
 #include <mpfi.h>
@@ -164,13 +166,40 @@ static Interval take(mpfi_t x) {
     return isnan(a.lo) || isnan(a.hi) ? INTERVAL_REAL : a;
 }
 
-static Interval apply(int (*function)(mpfi_ptr, mpfi_srcptr), Interval a) {
+typedef int (*RoundedFunction)(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t);
+
+// The `bounds` column of builtins.def.
+typedef struct {
+    RoundedFunction monotone, inverse;
+    bool falls;
+    int (*turning)(mpfi_ptr, mpfi_srcptr);
+} Enclosure;
+
+#define RISING(function, inverse) function, inverse, false, NULL
+#define FALLING(function, inverse) function, inverse, true, NULL
+#define TURNING(function) NULL, NULL, false, function
+
+static const Enclosure enclosures[BUILTIN_COUNT] = {
+#define SMOOTH(id, word, from, to, slope, inverse, ball, bounds, ...) [BUILTIN_##id] = {bounds},
+#include "compiler/algebra/builtins.def"
+};
+
+// The image of the part of `a` that is in the domain.
+static Interval apply(Enclosure by, RealSet domain, Interval a) {
+    a = interval_meet(a, (Interval){domain.lo, domain.hi});
     if (interval_is_empty(a))
-        return INTERVAL_EMPTY;
+        return a;
     mpfi_t x;
     mpfi_init2(x, DBL_MANT_DIG);
     mpfi_interv_d(x, a.lo, a.hi);
-    function(x, x);
+    if (by.turning) {
+        by.turning(x, x);
+    } else {
+        if (by.falls)
+            mpfr_swap(&x->left, &x->right);
+        by.monotone(&x->left, &x->left, MPFR_RNDD);
+        by.monotone(&x->right, &x->right, MPFR_RNDU);
+    }
     const Interval result = take(x);
     // log(0) has no value.
     return result.hi == -INFINITY || result.lo == INFINITY ? INTERVAL_EMPTY : result;
@@ -191,7 +220,7 @@ Interval interval_real_power(Interval a, Interval exponent) {
     if (exponent.lo == 0.5 && exponent.hi == 0.5)
         return square_root(a);
     const Interval logarithm = interval_call(BUILTIN_LOG, a, a);
-    Interval power = apply(mpfi_exp, interval_mul(logarithm, exponent));
+    Interval power = interval_call(BUILTIN_EXP, interval_mul(logarithm, exponent), a);
     if (interval_has(a, 0) && exponent.hi > 0)
         power = interval_hull(power, interval_point(0));
     if (interval_has(a, 0) && interval_has(exponent, 0))
@@ -210,25 +239,9 @@ static double sign_of(double x) {
 }
 
 Interval interval_call(Builtin function, Interval a, Interval b) {
-    static int (*const smooth[BUILTIN_COUNT])(mpfi_ptr, mpfi_srcptr) = {
-        [BUILTIN_EXP] = mpfi_exp,   [BUILTIN_LOG] = mpfi_log,   [BUILTIN_LOG10] = mpfi_log10,
-        [BUILTIN_SIN] = mpfi_sin,   [BUILTIN_COS] = mpfi_cos,   [BUILTIN_TAN] = mpfi_tan,
-        [BUILTIN_ASIN] = mpfi_asin, [BUILTIN_ACOS] = mpfi_acos, [BUILTIN_ATAN] = mpfi_atan,
-        [BUILTIN_SINH] = mpfi_sinh, [BUILTIN_COSH] = mpfi_cosh, [BUILTIN_TANH] = mpfi_tanh};
     if (interval_is_empty(a))
         return INTERVAL_EMPTY;
     switch (function) {
-    case BUILTIN_LOG:
-    case BUILTIN_LOG10:
-        return apply(smooth[function], interval_meet(a, INTERVAL_NONNEGATIVE));
-    case BUILTIN_ASIN:
-    case BUILTIN_ACOS:
-        return apply(smooth[function], interval_meet(a, (Interval){-1, 1}));
-    case BUILTIN_SIN:
-    case BUILTIN_COS:
-        return a.hi - a.lo < 7 ? apply(smooth[function], a) : (Interval){-1, 1};
-    case BUILTIN_TAN:
-        return a.hi - a.lo < 4 ? apply(smooth[function], a) : INTERVAL_REAL;
     case BUILTIN_ABS:
         return absolute(a);
     case BUILTIN_MIN:
@@ -241,26 +254,24 @@ Interval interval_call(Builtin function, Interval a, Interval b) {
         return modulo(a, b);
     case BUILTIN_SIGN:
         return (Interval){sign_of(a.lo), sign_of(a.hi)};
-    default:
-        return apply(smooth[function], a);
+#define SMOOTH(id, ...) case BUILTIN_##id:
+#include "compiler/algebra/builtins.def"
+        break;
     }
+    // MPFI is slow to reduce a vast argument, and a whole period fills the range anyway.
+    const BuiltinInfo *info = builtin_info(function);
+    if (info->period > 0 && !(a.hi - a.lo < ceil(info->period)))
+        return (Interval){info->range.lo, info->range.hi};
+    return apply(enclosures[function], info->domain, a);
 }
 
 Interval interval_uncall(Builtin function, Interval value, Interval within) {
-    switch (function) {
-    case BUILTIN_EXP:
-        return interval_meet(within, interval_call(BUILTIN_LOG, value, value));
-    case BUILTIN_LOG:
-        return interval_meet(within, apply(mpfi_exp, value));
-    case BUILTIN_TANH:
-        return interval_meet(within, apply(mpfi_atanh, interval_meet(value, (Interval){-1, 1})));
-    case BUILTIN_SINH:
-        return interval_meet(within, apply(mpfi_asinh, value));
-    case BUILTIN_ABS:
+    if (function == BUILTIN_ABS) {
         value = interval_meet(value, INTERVAL_NONNEGATIVE);
         return interval_hull(interval_meet(within, value),
                              interval_meet(within, interval_neg(value)));
-    default:
-        return within;
     }
+    const Enclosure back = {enclosures[function].inverse, .falls = enclosures[function].falls};
+    return back.monotone ? interval_meet(within, apply(back, builtin_info(function)->range, value))
+                         : within;
 }

@@ -2,6 +2,7 @@
 // (the HC4 contractor of Benhamou, Goualard, Granvilliers and Puget, 1999).
 #include "compiler/prove/interval/tape.h"
 
+#include "compiler/algebra/builtin.h"
 #include "compiler/algebra/costs.h"
 #include "compiler/prove/interval/growth.h"
 
@@ -172,26 +173,19 @@ Interval tape_step(const Tape *tape, size_t step) {
     }
 }
 
-static bool call_is_continuous(Builtin function, Interval a, Interval b, Interval value) {
-    switch (function) {
-    case BUILTIN_LOG:
-    case BUILTIN_LOG10:
-        return a.lo > 0;
-    case BUILTIN_ASIN:
-    case BUILTIN_ACOS:
-        return interval_magnitude(a) <= 1;
-    case BUILTIN_TAN:
-        return interval_is_bounded(value);
-    case BUILTIN_FLOOR:
-    case BUILTIN_SIGN:
-        return value.lo == value.hi;
-    case BUILTIN_MOD: {
+static bool call_is_continuous(const Expr *call, Interval a, Interval b, Interval value) {
+    const BuiltinInfo *info = call_info(call);
+    if (call->index == BUILTIN_MOD) {
         const Interval turns = interval_mul(a, interval_inverse(b));
         return !interval_has(b, 0) && floor(turns.lo) == floor(turns.hi);
     }
-    default:
-        return true;
-    }
+    if (info->smoothness >= CALL_JUMPS)
+        return value.lo == value.hi;
+    const RealSet set = info->domain;
+    const bool is_inside =
+        set.is_open ? (a.lo > set.lo || isinf(set.lo)) && (a.hi < set.hi || isinf(set.hi))
+                    : a.lo >= set.lo && a.hi <= set.hi;
+    return is_inside && (!info->has_poles || interval_is_bounded(value));
 }
 
 static bool is_continuous(const Tape *tape, size_t step) {
@@ -207,7 +201,7 @@ static bool is_continuous(const Tape *tape, size_t step) {
         return a.lo > 0 || (a.lo == 0 && b.lo > 0);
     case STEP_OTHER:
         if (s->node->kind == EXPR_CALL)
-            return call_is_continuous((Builtin)s->node->index, a, b, value);
+            return call_is_continuous(s->node, a, b, value);
         return s->node->kind != EXPR_COMPARE || value.lo == value.hi;
     default:
         return true;

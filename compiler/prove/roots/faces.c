@@ -2,6 +2,7 @@
 // domain on which they have a limit, as x*y/(x + y) and x*log(x) do: those are solved apart.
 #include "compiler/prove/roots/faces.h"
 
+#include "compiler/algebra/builtin.h"
 #include "compiler/algebra/poly/fraction.h"
 #include "compiler/prove/roots/solver.h"
 
@@ -175,13 +176,8 @@ static Constraint need_of(Solver *solver, const Expr *e) {
     }
     if (e->kind != EXPR_CALL)
         return (Constraint){0};
-    const Expr *a = e->args[0];
-    if (e->index == BUILTIN_LOG || e->index == BUILTIN_LOG10)
-        return (Constraint){a, NEED_POSITIVE, false};
-    if (e->index == BUILTIN_ASIN || e->index == BUILTIN_ACOS)
-        return (Constraint){expr_sub(pool, expr_integer(pool, 1), expr_mul(pool, a, a)),
-                            NEED_NONNEGATIVE, false};
-    return (Constraint){0};
+    const Need need = call_info(e)->domain.is_open ? NEED_POSITIVE : NEED_NONNEGATIVE;
+    return (Constraint){call_margin(pool, e), need, false};
 }
 
 void solve_faces(Solver *solver, const Problem *problem) {

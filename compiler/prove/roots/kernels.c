@@ -2,6 +2,8 @@
 // start, since a substitution changes the kernels themselves.
 #include "compiler/prove/roots/kernels.h"
 
+#include "compiler/algebra/builtin.h"
+
 static Problem requiring(Problem problem, const Expr *value, Need need) {
     return problem_requiring(problem, (Constraint){value, need, false});
 }
@@ -69,30 +71,23 @@ static bool split_at_hidden_face(const PolySystem *system) {
 // NULL for a function that has no inverse.
 static const Expr *invert(Problem *problem, const Expr *kernel, const Expr *value) {
     ExprPool *pool = problem->pool;
-    const Expr *one = expr_integer(pool, 1);
     if (kernel->kind == EXPR_POWER) {
         const Expr *base = kernel->args[0], *exponent = kernel->args[1];
         if (expr_varies(base) == expr_varies(exponent) || expr_is_integer(exponent))
             return NULL;
         *problem = requiring(*problem, value, NEED_POSITIVE);
         if (expr_varies(base))
-            return expr_pow(pool, value, expr_div(pool, one, exponent));
+            return expr_pow(pool, value, expr_div(pool, expr_integer(pool, 1), exponent));
         return expr_div(pool, expr_call(pool, BUILTIN_LOG, value, NULL),
                         expr_call(pool, BUILTIN_LOG, base, NULL));
     }
-    if (kernel->kind != EXPR_CALL)
-        return NULL;
-    if (kernel->index == BUILTIN_LOG)
-        return expr_call(pool, BUILTIN_EXP, value, NULL);
-    if (kernel->index == BUILTIN_LOG10)
-        return expr_pow(pool, expr_integer(pool, 10), value);
-    if (kernel->index != BUILTIN_EXP && kernel->index != BUILTIN_TANH)
-        return NULL;
-    if (kernel->index == BUILTIN_TANH)
-        value = expr_div(pool, expr_add(pool, one, value), expr_sub(pool, one, value));
-    *problem = requiring(*problem, value, NEED_POSITIVE);
-    return expr_div(pool, expr_call(pool, BUILTIN_LOG, value, NULL),
-                    expr_integer(pool, kernel->index == BUILTIN_TANH ? 2 : 1));
+    const Expr *margin = NULL;
+    const Expr *argument = kernel->kind == EXPR_CALL
+                               ? builtin_inverse(pool, (Builtin)kernel->index, value, &margin)
+                               : NULL;
+    if (argument && margin)
+        *problem = requiring(*problem, margin, NEED_POSITIVE);
+    return argument;
 }
 
 // Reads p as a*m + b, for constants a and b and a product m of kernels, in which case it returns
@@ -127,7 +122,7 @@ static const Expr *as_one_kernel(const PolyRing *ring, const slong *powers) {
             continue;
         last = ring->variables[v].atom;
         count += (size_t)labs(powers[v]);
-        exponentials &= last->kind == EXPR_CALL && last->index == BUILTIN_EXP;
+        exponentials &= expr_calls(last, BUILTIN_EXP);
         exponent =
             expr_add(pool, exponent, expr_mul(pool, expr_integer(pool, powers[v]), last->args[0]));
     }

@@ -1,6 +1,8 @@
 // From a problem to a system of polynomials, and back.
 #include "compiler/prove/roots/poly_system.h"
 
+#include "compiler/algebra/builtin.h"
+
 #include <stdint.h>
 
 static PolyRing *ring_for(Arena *arena, const Solver *solver, const Problem *problem,
@@ -22,7 +24,7 @@ static PolyRing *ring_for(Arena *arena, const Solver *solver, const Problem *pro
 
 static bool never_vanishes(const Problem *problem, const Expr *atom) {
     if (atom->kind == EXPR_CALL)
-        return atom->index == BUILTIN_EXP;
+        return call_is_positive(atom);
     return atom->kind == EXPR_POWER &&
            (!expr_varies(atom->args[0]) || problem_requires(problem, atom->args[0], NEED_NONZERO));
 }

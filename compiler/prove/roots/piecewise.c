@@ -1,7 +1,6 @@
 // Splits a problem into the regions in which its piecewise functions are smooth.
 #include "compiler/prove/roots/piecewise.h"
 
-#include "compiler/algebra/builtin.h"
 #include "compiler/prove/roots/solver.h"
 
 enum { MOST_STAIRS = 128 };
@@ -33,20 +32,13 @@ Switch switch_of(ExprPool *pool, const Expr *node) {
         return (Switch){expr_sub(pool, a, b), {a, b, b}};
     case BUILTIN_MAX:
         return (Switch){expr_sub(pool, a, b), {b, a, a}};
-    default:
-        return (Switch){0};
+    case BUILTIN_FLOOR:
+    case BUILTIN_MOD:
+#define SMOOTH(id, ...) case BUILTIN_##id:
+#include "compiler/algebra/builtins.def"
+        break;
     }
-}
-
-const Expr *stair_argument(ExprPool *pool, const Expr *node) {
-    return node->index == BUILTIN_MOD ? expr_div(pool, node->args[0], node->args[1])
-                                      : node->args[0];
-}
-
-const Expr *stair_value(ExprPool *pool, const Expr *node, const Expr *whole) {
-    if (node->index != BUILTIN_MOD)
-        return whole;
-    return expr_sub(pool, node->args[0], expr_mul(pool, node->args[1], whole));
+    return (Switch){0};
 }
 
 static Problem within(Problem problem, const Expr *value, Need need) {
@@ -75,7 +67,7 @@ static void split_by_sign(Solver *solver, const Problem *problem, const Expr *no
 
 // floor(a) is a - mod(a, 1), in which the part that grows can cancel.
 static const Expr *floor_as_remainder(void *pool, const Expr *e) {
-    if (e->kind != EXPR_CALL || e->index != BUILTIN_FLOOR)
+    if (!expr_calls(e, BUILTIN_FLOOR))
         return e;
     return expr_sub(pool, e->args[0],
                     expr_call(pool, BUILTIN_MOD, e->args[0], expr_integer(pool, 1)));

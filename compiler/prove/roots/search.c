@@ -1,6 +1,7 @@
 // Branch and prune over the whole domain. A box is narrowed by each equation and constraint, ruled
 // out by its growth if it is unbounded, settled by Newton's method if it is small enough, and
 // otherwise cut in two.
+#include "compiler/algebra/builtin.h"
 #include "compiler/prove/interval/growth.h"
 #include "compiler/prove/roots/hints.h"
 #include "compiler/prove/roots/newton.h"
@@ -284,7 +285,7 @@ static void examine(Search *search, Interval *box) {
 static bool is_periodic(const Tape *tape) {
     for (size_t i = 0; i < tape->step_count; i++) {
         const Expr *node = tape->steps[i].node;
-        if (node->kind == EXPR_CALL && node->index >= BUILTIN_SIN && node->index <= BUILTIN_TAN)
+        if (call_info(node)->period > 0)
             return true;
     }
     return false;

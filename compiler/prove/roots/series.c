@@ -146,13 +146,15 @@ static int sign_of(const Expander *expander, Series s) {
 static Series call(const Expander *expander, Builtin function, Series s) {
     ExprPool *pool = expander->pool;
     const Expr *f = expr_call(pool, function, expr_leaf(pool, EXPR_SYMBOL, SYMBOL_ARGUMENT), NULL);
+    const BuiltinInfo *info = builtin_info(function);
     const double order = order_of(&s);
-    if ((function == BUILTIN_LOG || function == BUILTIN_LOG10) && s.count) {
+    if (info->is_logarithm && s.count) {
         if (fabs(order) > SAME_ORDER && fabs(order) < -100 * LOG_ORDER)
             return UNKNOWN;
         const Expr *rate = expr_double(pool, -round(order * 1e9) / 1e9);
-        if (function == BUILTIN_LOG10)
-            rate = expr_div(pool, rate, expr_call(pool, BUILTIN_LOG, expr_integer(pool, 10), NULL));
+        rate =
+            expr_mul(pool, rate,
+                     expr_replace(pool, call_slope(pool, f, 0), f->args[0], expr_integer(pool, 1)));
         const Series level = single(expr_call(pool, function, s.terms[0].coefficient, NULL), 0);
         return add(expander, add(expander, single(rate, LOG_ORDER), level),
                    compose(expander, f, normalised(expander, s)));
@@ -160,13 +162,12 @@ static Series call(const Expander *expander, Builtin function, Series s) {
     if (order > -SAME_ORDER || order == -INFINITY)
         return compose(expander, f, s);
     const int sign = order < 100 * LOG_ORDER ? sign_of(expander, s) : SIGN_UNKNOWN;
-    if (function == BUILTIN_EXP && sign == -1)
-        return (Series){.rest = BEYOND_ALL_ORDERS};
-    if (function == BUILTIN_TANH && sign != SIGN_UNKNOWN)
-        return (Series){{{expr_integer(pool, sign), 0}}, 1, BEYOND_ALL_ORDERS};
-    const bool bounded = function == BUILTIN_SIN || function == BUILTIN_COS ||
-                         function == BUILTIN_TANH || function == BUILTIN_ATAN;
-    return bounded ? (Series){.rest = 0} : UNKNOWN;
+    if (isfinite(info->domain.lo) || isfinite(info->domain.hi))
+        return UNKNOWN;
+    const double end = sign < 0 ? info->range.lo : info->range.hi;
+    if (info->levels_off && sign != SIGN_UNKNOWN && isfinite(end))
+        return (Series){{{expr_integer(pool, (long)end), 0}}, end != 0, BEYOND_ALL_ORDERS};
+    return isfinite(info->range.hi - info->range.lo) ? (Series){.rest = 0} : UNKNOWN;
 }
 
 static Series expand(Expander *expander, const Expr *e);

@@ -167,7 +167,7 @@ static const Expr *tidy_exp(const Region *region, const Expr *argument) {
     for (size_t i = 0; i < terms.count; i++) {
         const ExprSlice factors = expr_factors(&terms.items[i]);
         const Expr *only = factors.count == 1 ? factors.items[0] : NULL;
-        if (only && only->kind == EXPR_CALL && only->index == BUILTIN_LOG)
+        if (only && expr_calls(only, BUILTIN_LOG))
             product =
                 expr_mul(pool, product,
                          tidy_power(region, only->args[0], expr_div(pool, terms.items[i], only)));
@@ -183,9 +183,9 @@ static const Expr *tidy_rule(void *context, const Expr *e) {
     const Region *region = context;
     if (e->kind == EXPR_POWER)
         return tidy_power(region, e->args[0], e->args[1]);
-    if (e->kind == EXPR_CALL && e->index == BUILTIN_LOG)
+    if (expr_calls(e, BUILTIN_LOG))
         return tidy_log(region, e->args[0]);
-    if (e->kind == EXPR_CALL && e->index == BUILTIN_EXP)
+    if (expr_calls(e, BUILTIN_EXP))
         return tidy_exp(region, e->args[0]);
     return e;
 }

@@ -1,6 +1,7 @@
 // Whether an expression has a value, and is smooth, throughout the inside of a region.
 #include "compiler/prove/sign/prove.h"
 
+#include "compiler/algebra/builtin.h"
 #include "compiler/algebra/derive.h"
 #include "compiler/algebra/poly/fraction.h"
 #include "compiler/prove/roots/piecewise.h"
@@ -22,7 +23,7 @@ static bool is_plainly_positive(const Region *region, const Expr *e) {
     const Interval bounds = region_enclose(region, e);
     if (!is_varying(e) || interval_is_empty(bounds))
         return constant_sign(region, e) == 1;
-    if (bounds.lo > 0 || (e->kind == EXPR_CALL && e->index == BUILTIN_EXP))
+    if (bounds.lo > 0 || call_is_positive(e))
         return true;
     // An affine function that is 0 inside the region changes sign there.
     if (is_affine(region, e))
@@ -112,10 +113,12 @@ static Regularity check_switch(const Region *region, const Expr *node) {
     const Expr *test = switch_of(region->pool, node).test;
     if (test && !(test->uses & USES_SWITCH) && prove_nonzero(region, test))
         return (Regularity){REGULAR_SMOOTH, NULL, NULL};
-    const bool joins =
-        node->kind == EXPR_CALL &&
-        (node->index == BUILTIN_ABS || node->index == BUILTIN_MIN || node->index == BUILTIN_MAX);
+    const bool joins = call_info(node)->smoothness == CALL_KINKS;
     return (Regularity){joins ? REGULAR_CONTINUOUS : REGULAR_JUMPS, test ? test : node, NULL};
+}
+
+static Regularity worse(Regularity a, Regularity b) {
+    return b.kind > a.kind ? b : a;
 }
 
 static Regularity check_node(const Region *region, const Expr *whole, const Expr *node) {
@@ -128,31 +131,23 @@ static Regularity check_node(const Region *region, const Expr *whole, const Expr
         return node->args[1]->value < 0 ? check_divisor(region, whole, first) : smooth;
     if (node->kind == EXPR_POWER)
         return check_argument(region, whole, first, region_enclose(region, node->args[1]).lo > 0);
-    if (node->kind != EXPR_CALL)
-        return node->kind == EXPR_COMPARE ? check_switch(region, node) : smooth;
-    switch ((Builtin)node->index) {
-    case BUILTIN_LOG:
-    case BUILTIN_LOG10:
-        return check_argument(region, whole, first, false);
-    case BUILTIN_ASIN:
-    case BUILTIN_ACOS:
-        return check_argument(region, whole,
-                              expr_sub(pool, expr_integer(pool, 1), expr_mul(pool, first, first)),
-                              true);
-    case BUILTIN_TAN:
-        return check_divisor(region, whole, expr_call(pool, BUILTIN_COS, first, NULL));
-    default:
-        return node->index >= BUILTIN_ABS ? check_switch(region, node) : smooth;
-    }
+    const BuiltinInfo *info = call_info(node);
+    if (node->kind == EXPR_COMPARE || info->smoothness != CALL_SMOOTH)
+        return check_switch(region, node);
+    const Expr *margin = node->kind == EXPR_CALL ? call_margin(pool, node) : NULL;
+    const Regularity inside =
+        margin ? check_argument(region, whole, margin, !info->domain.is_open) : smooth;
+    if (!info->has_poles)
+        return inside;
+    const Expr *divisor = expr_call(pool, info->divisor, first, NULL);
+    return worse(inside, check_divisor(region, whole, divisor));
 }
 
 static Regularity check_nodes(const Region *region, const Expr *e) {
     const ExprList nodes = expr_nodes(region->arena, &e, 1);
     Regularity worst = {e->kind == EXPR_UNDEFINED ? REGULAR_UNKNOWN : REGULAR_SMOOTH, e, NULL};
-    for (size_t i = 0; i < nodes.count && worst.kind < REGULAR_UNKNOWN; i++) {
-        const Regularity own = check_node(region, e, nodes.items[i]);
-        worst = own.kind > worst.kind ? own : worst;
-    }
+    for (size_t i = 0; i < nodes.count && worst.kind < REGULAR_UNKNOWN; i++)
+        worst = worse(worst, check_node(region, e, nodes.items[i]));
     return worst;
 }
 

@@ -1,6 +1,7 @@
 // Piecewise functions become their pieces, and transcendental ones new variables.
 #include "compiler/prove/sign/relax.h"
 
+#include "compiler/algebra/builtin.h"
 #include "compiler/algebra/derive.h"
 #include "compiler/prove/roots/piecewise.h"
 #include "compiler/prove/roots/problem.h"
@@ -26,7 +27,8 @@ static bool is_algebraic(const Region *region, const Expr *e) {
 // The one argument that varies, if the node is smooth in it between any two of its values.
 static const Expr *smooth_argument(const Region *region, const Expr *e) {
     if (e->kind == EXPR_CALL)
-        return e->index == BUILTIN_TAN ? NULL : e->args[0];
+        return call_info(e)->has_poles || call_info(e)->smoothness != CALL_SMOOTH ? NULL
+                                                                                  : e->args[0];
     if (e->kind != EXPR_POWER || (is_varying(e->args[0]) && is_varying(e->args[1])) ||
         !(region_enclose(region, e->args[0]).lo >= 0))
         return NULL;
@@ -54,7 +56,7 @@ static const Expr *mean_slope(Region *region, const Expr *e, const Expr *g, cons
 // is the exponential of something that keeps its sign.
 static const Expr *relax_exponential(Region *region, const Expr *e) {
     ExprPool *pool = region->pool;
-    if (e->kind != EXPR_CALL || e->index != BUILTIN_EXP)
+    if (!expr_calls(e, BUILTIN_EXP))
         return NULL;
     const Interval range = region_enclose(region, e->args[0]);
     const bool rises = range.lo >= 0;
@@ -96,7 +98,7 @@ static const Expr *relax_rule(void *context, const Expr *e) {
     const Expr *centre = g ? region_at_centre(region, g) : NULL;
     if (!g || is_varying(centre))
         return region_add_symbol(region, region_enclose(region, e), level);
-    const bool is_log = e->kind == EXPR_CALL && e->index == BUILTIN_LOG;
+    const bool is_log = expr_calls(e, BUILTIN_LOG);
     const Expr *slope = is_log ? log_slope(region, g, centre) : mean_slope(region, e, g, centre);
     const Expr *line = expr_add(pool, level, expr_mul(pool, slope, expr_sub(pool, g, centre)));
     if (!is_log)

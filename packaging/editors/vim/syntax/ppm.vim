@@ -11,8 +11,7 @@ syntax keyword ppmOperator in and or not
 syntax match ppmOperator "\(^\s*harvest\s.\{-}\)\@<=\<from\>"
 syntax match ppmOperator "\(^\s*\(control\|claim\)\s.\{-}\)\@<=\<on\>"
 syntax keyword ppmConstant t pi inf real
-syntax match ppmFunction "\v<(sqrt|exp|log|ln|log10|a?sin|a?cos|a?tan|sinh|cosh|tanh)\ze\s*\("
-syntax match ppmFunction "\v<(abs|min|max|floor|mod|sign|if|sum)\ze\s*\("
+syntax match ppmFunction "\v<(@BUILTINS@sqrt|ln|if|sum)\ze\s*\("
 syntax match ppmNumber "\v<\d+(\.\d+)?([eE][-+]?\d+)?"
 syntax match ppmText '"[^"]*"'
 syntax match ppmComment "#.*" contains=@Spell
