@@ -8,8 +8,7 @@
 #include <unistd.h>
 
 static const PpmFlag flags[] = {
-    {"--budget", "SECONDS",
-     "the time for each part, after which it is left incomplete (default 8)"},
+    {"--budget", "SECONDS", "the work to allow each part, in seconds of a reference machine (8)"},
     {NULL, NULL, NULL},
 };
 

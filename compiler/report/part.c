@@ -12,6 +12,11 @@ static void enter_figures(Part *part, bool wanted) {
     part->in_figures = wanted;
 }
 
+void part_clear(Part *part) {
+    part->body = part->findings = (Text){.arena = part->arena};
+    part->in_figures = false;
+}
+
 void part_add(Part *part, const char *format, ...) {
     enter_figures(part, false);
     va_list arguments;

@@ -8,6 +8,8 @@
 #include "compiler/report/results/sentences.h"
 #include "runtime/output/figure/figure.h"
 
+#include <sys/types.h>
+
 typedef struct Part Part;
 
 struct Part {
@@ -20,12 +22,15 @@ struct Part {
     BifurcationAxis axis; // for the parts that vary a parameter
     size_t number;
 
-    double seconds;
-    Text findings, body; // HTML; a part with no body is left out
+    double seconds, work; // that it was given, and that it took
+    PpmBudget budget;     // the first of those, in its own process
+    bool wants_more;      // it has not been run, or a larger budget would show more
+    Text findings, body;  // HTML; a part with no body is left out
     size_t figures;
     bool in_figures, lacks_gnuplot;
     PpmError error;
-    FILE *file; // that part_publish() writes
+    pid_t child;
+    FILE *file, *messages; // that part_publish() writes, and the child's standard error
 };
 
 // The parts. Each works in a process of its own, and its messages become notes in the page.
@@ -41,10 +46,12 @@ PpmStatus write_yield(Part *part);
 PpmStatus write_control(Part *part);
 PpmStatus write_claims(Part *part);
 
-// Runs the parts, a few at a time, and fills in their findings and bodies.
-void parts_run(Part *parts, size_t count);
-// Hands over what has been written so far, which then survives if the time runs out.
+// Runs the parts, a few at a time, and fills in their findings and bodies. `costly` of them search
+// or run the model.
+void parts_run(Part *parts, size_t count, size_t costly);
+// Hands over what has been written so far, which then survives if the process does not.
 void part_publish(Part *part);
+void part_clear(Part *part);
 
 // These take HTML.
 void part_add(Part *part, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -17,7 +17,8 @@ typedef struct {
     ExprPoint start;
     Part *parts;
     size_t count;
-    size_t undrawn; // parameters with a range that got no diagram
+    size_t restating; // the first parts, which only restate the model
+    size_t undrawn;   // parameters with a range that got no diagram
 } PagePlan;
 
 static Part *add_part(PagePlan *plan, const char *heading, const char *topic,
@@ -30,8 +31,7 @@ static Part *add_part(PagePlan *plan, const char *heading, const char *topic,
                       .topic = topic,
                       .write = write,
                       .number = plan->count + 1,
-                      .findings = {.arena = plan->arena},
-                      .body = {.arena = plan->arena}});
+                      .wants_more = true});
     return &plan->parts[plan->count - 1];
 }
 
@@ -134,6 +134,7 @@ static void make_plan(PagePlan *plan) {
     add_part(plan, "Equations", "the equations", write_typeset_equations);
     add_part(plan, "Jacobian", "the Jacobian", write_jacobians);
     add_part(plan, "Parameters and initial values", "the parameters", write_value_tables);
+    plan->restating = plan->count;
     if (!model_driving(model, (ExprList){0}).kind)
         add_part(plan, "Equilibria", "equilibria", write_equilibria);
     add_part(plan, "Trajectories", "trajectories", write_trajectories);
@@ -185,7 +186,7 @@ void report_write(Arena *arena, const Model *model, const ReportOptions *options
     PagePlan plan = {
         .arena = arena, .model = model, .options = options, .start = model_start(model)};
     make_plan(&plan);
-    parts_run(plan.parts, plan.count);
+    parts_run(plan.parts, plan.count, plan.count - plan.restating);
     write_head(&plan, out);
     fputs("<main>\n", out);
     write_findings(&plan, out);

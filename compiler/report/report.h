@@ -12,14 +12,14 @@
 enum { REPORT_DEFAULT_SECONDS = 8 };
 
 typedef struct {
-    const char
-        *model_words; // for the commands shown: the file and its settings, quoted for a shell
-    double seconds;   // for each part; the whole page gets a few times that
-    FILE *messages;   // gets a warning for each part that is incomplete
-    PpmContext *context;
+    // For the commands shown: the file and its settings, quoted for a shell.
+    const char *model_words;
+    double seconds;      // of work for a part, at most; the whole page gets a few times that
+    FILE *messages;      // gets a warning for each part that is incomplete
+    PpmContext *context; // the pool's; each part starts it afresh in its own process
 } ReportOptions;
 
-// A part that fails or runs out of time says so in its place, and the rest are kept.
+// A part that fails or runs out of budget says so in its place, and the rest are kept.
 void report_write(Arena *arena, const Model *model, const ReportOptions *options, FILE *out);
 
 #endif

@@ -352,3 +352,8 @@ def test_csv_holds_the_branches(ppm):
 )
 def test_refusals(ppm, model, flags, message):
     assert message in ppm("bifurcation", write(ppm, model), *flags.split(), code=2).err
+
+
+def test_forcing_that_is_set_to_zero_is_no_obstacle(ppm):
+    model = "state x = 1 in real; param a = 1, b = 1; x' = a - x^2 + b*sin(t)"
+    assert Diagram(ppm, model, "a=-1:1", "--set b=0").where("fold") == close([0])

@@ -167,7 +167,7 @@ def test_noonburg_networks(ppm, size, count):
         state x[1..{size}] = 0 in real
         x[i]' = x[i]*(sum(j in 1..{size}, x[j]^2) - x[i]^2) - 1.1*x[i] + 1
     """
-    found = solve(ppm, ppm.write(model), "--budget", "100")
+    found = solve(ppm, ppm.write(model))
     assert found["complete"] and len(found["equilibria"]) == count
 
 
@@ -177,7 +177,7 @@ def test_solutions_at_infinity(ppm):
         " + ".join("*".join("abcde"[(i + j) % 5] for j in range(k)) for i in range(5))
         for k in range(1, 5)
     ]
-    found = solve(ppm, ppm.write(real_system([*sums, "a*b*c*d*e - 1"])), "--budget", "100")
+    found = solve(ppm, ppm.write(real_system([*sums, "a*b*c*d*e - 1"])))
     r = (math.sqrt(5) - 3) / 2
     cycles = [[1, 1, 1, r, 1 / r], [1, 1, 1, 1 / r, r]]
     assert found["complete"]
@@ -367,6 +367,32 @@ def test_the_table(ppm):
     assert lines[0].split() == ["#", "x1", "x2", "stability", "eigenvalues"]
     assert "stable focus" in lines[3] and "-0.0383469 ± 0.187919i" in lines[3]
     assert lines[-1] == "3 equilibria. The list is proved complete."
+
+
+def ring_of(n, flow, weight=1):
+    """Each state passes `flow` of itself to the next, and x[i] counts for weight^i."""
+    before = f"if(i == 1, {weight}^{n - 1}, 1/{weight})*passed[mod(i - 2, {n}) + 1]"
+    return f"state x[1..{n}] = 1\nlet passed[i in 1..{n}] = {flow}\nx[i]' = {before} - passed[i]\n"
+
+
+def test_a_total_is_found_among_too_many_terms_for_polynomials(ppm):
+    model = ppm.write(ring_of(600, "x[i]*exp(-x[i])"))
+    (total,) = solve(ppm, model, "--budget", "1")["conserved"]
+    assert total["level"] == 600
+
+
+def test_a_total_that_is_too_large_to_find_is_owned_up_to(ppm):
+    model = ppm.write(ring_of(600, "x[i]*exp(-x[i])", 2))
+    found = solve(ppm, model, "--budget", "1")
+    assert not found["complete"] and not found["conserved"]
+    assert "conserved totals (the system is too large" in found["unsearched"][-1]
+
+
+@pytest.mark.parametrize("command", ["equilibria", "equilibria --format latex", "harvest --vary E"])
+def test_a_budget_too_small_for_totals_is_owned_up_to(ppm, command):
+    model = ppm.write(ring_of(20, "x[i]") + "param E = 0 in [0, 1]\nharvest h from x[1] = E\n")
+    said = ppm(*command.split(), model, "--budget", "1e-6").out
+    assert "A conserved total may be missing, as the time budget ran out" in said
 
 
 def test_a_bad_budget(ppm):

@@ -49,14 +49,14 @@ def test_polynomial_systems(ppm, seed):
     size, degree = [(1, 6), (2, 2), (2, 4), (3, 2)][seed % 4]
     domain = "[0, inf]" if seed % 3 == 0 else "real"
     model, wanted = disguised(seed, size, degree, domain, repeat=seed % 5 == 0)
-    found = solve(ppm, ppm.write(model), "--budget", "100")
+    found = solve(ppm, ppm.write(model))
     assert found["complete"]
     assert close(points(found), [x for x in wanted if domain == "real" or min(x) >= 0])
 
 
 def test_a_dense_cubic_system(ppm):
     model, wanted = disguised(1, 4, 3, "real")
-    found = solve(ppm, ppm.write(model), "--budget", "100")
+    found = solve(ppm, ppm.write(model))
     assert found["complete"] and close(points(found), wanted)
 
 

@@ -1,18 +1,22 @@
 """ppm report: what the page says, what it survives, and how a browser lays it out."""
 
+import contextlib
 import html
 import json
 import os
 import re
 import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
 
 import pytest
 from harness import BUILD
 
 
 def page_of(ppm, *words):
-    """With time enough for the busiest machine."""
-    return ppm("report", *words, "--budget", 60).out
+    return ppm("report", *words).out
 
 
 def plain(markup):
@@ -110,6 +114,92 @@ def test_report_ends_a_part_that_runs_out_of_time(ppm):
     result = ppm("report", "m.ppm", "--budget", 1)
     assert "Trajectories. This part is incomplete: it ran out of its 1 s" in findings(result.out)
     assert result.out.endswith("</html>\n")
+
+
+def start_report(ppm, *words, **environment):
+    return subprocess.Popen(
+        [BUILD / "ppm", "report", *words],
+        cwd=ppm.folder,
+        env=ppm.environment | environment,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+
+
+def descendants(pid):
+    try:
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    except OSError:
+        return []
+    return [each for child in map(int, children) for each in (child, *descendants(child))]
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] not in "ZX"
+    except OSError:
+        return False
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def send(pids, number):
+    for pid in pids:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(pid, number)
+
+
+ENDLESS = "state x = 1 in real, y = 0 in real\nx' = y\ny' = -k*x\nuntil 1e8\nparam k = 1"
+
+
+def test_report_is_the_same_when_it_is_paused(ppm):
+    ppm.write(ENDLESS + " in [1, 2]\n")
+    words = "m.ppm", "--budget", "0.3"
+    page = ppm("report", *words).out
+    assert "ran out of its 0.3 s" in page
+    with start_report(ppm, *words, "-o", "r.html") as report:
+        while report.poll() is None:
+            paused = descendants(report.pid)
+            send(paused, signal.SIGSTOP)
+            time.sleep(0.4 if paused else 0)
+            send(paused, signal.SIGCONT)
+            time.sleep(0.2 if paused else 0.002)
+    assert (ppm.folder / "r.html").read_text(encoding="utf-8").splitlines() == page.splitlines()
+
+
+def test_report_gives_what_quick_parts_leave_to_a_slow_one(ppm):
+    ranges = "".join(f"param a{i} = 0 in [0, 1]\n" for i in range(10))
+    ppm.write(f"{ENDLESS}\n{ranges}")
+    result = ppm("report", "m.ppm", "--budget", 0.5, env={"PATH": "/nonexistent"})
+    assert "trajectories is incomplete: it ran out of its 0.5 s" in result.err
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
+def test_report_takes_its_children_and_theirs_with_it(ppm, number):
+    gnuplot = ppm.folder / ppm.write("#!/bin/sh\n: > started\nexec sleep 100\n", "gnuplot")
+    gnuplot.chmod(0o755)
+    path = f"{ppm.folder}:{os.environ['PATH']}"
+    with start_report(ppm, ppm.write(ENDLESS + "\n"), "--budget", "100", PATH=path) as report:
+        try:
+            wait_for((ppm.folder / "started").exists)
+            family = descendants(report.pid)
+        finally:
+            report.send_signal(number)
+    assert len(family) >= 3  # the run, the part that draws, and its gnuplot
+    wait_for(lambda: not any(map(is_running, family)))
+
+
+def test_report_says_when_a_part_runs_out_of_memory(ppm):
+    ppm.write("state x[1..3000] = 0.1\nx[i]' = -x[i]*sum(j in 1..3000, x[j])\nuntil 1e-3\n")
+    result = ppm.program("sh", "-c", 'ulimit -v 200000; "$0" report m.ppm', BUILD / "ppm")
+    assert "the Jacobian is incomplete: it ran out of memory" in result.err
+    assert "ran out of memory" in findings(result.out)
+    assert "first 6 equations of 3000" in result.out
 
 
 def test_report_without_gnuplot_keeps_the_numbers(ppm):

@@ -48,6 +48,7 @@ static void add_points(Part *part, const Bifurcation *bifurcation) {
 }
 
 static void add_notes(Part *part, const Bifurcation *bifurcation) {
+    part->wants_more = bifurcation->unproved;
     const Sentences notes = bifurcation_notes(part->arena, bifurcation);
     for (size_t i = 0; i < notes.count; i++)
         part_note(part, notes.items[i]);
@@ -55,21 +56,38 @@ static void add_notes(Part *part, const Bifurcation *bifurcation) {
         part_finding(part, "The diagram may be incomplete.");
 }
 
+// Until a result replaces it, the part holds its command, for the reader whom it may fail.
+static void show_command_meanwhile(Part *part, const char *command) {
+    part_command(part, command, vary_flag(part));
+    part_publish(part);
+}
+
 static PpmStatus find(Part *part, bool cycles, Bifurcation *bifurcation) {
     const BifurcationOptions options = {.axes = {part->axis}, .axis_count = 1, .cycles = cycles};
-    *bifurcation = bifurcation_find(part->arena, part->model, options,
-                                    ppm_budget(part->options->context, part->seconds));
+    if (!cycles)
+        show_command_meanwhile(part, "bifurcation");
+    *bifurcation = bifurcation_find(part->arena, part->model, options, part->budget);
     return bifurcation_refusal(part->arena, bifurcation, &part->error);
 }
 
-static PpmStatus add_diagram(Part *part, const Bifurcation *bifurcation) {
+// A diagram that the budget cut short is shown, but its part is incomplete.
+static PpmStatus outcome(const Bifurcation *bifurcation, PpmStatus drawing) {
+    return bifurcation->out_of_budget ? PPM_FAILED : drawing;
+}
+
+// Replaces what the part held. `remark`, which may be NULL, opens its findings.
+static PpmStatus add_diagram(Part *part, const Bifurcation *bifurcation, const char *remark) {
     const bool cycles = bifurcation->options.cycles;
+    part_clear(part);
+    if (remark)
+        part_finding(part, remark);
+
     part_sentences(part, bifurcation_sentences(part->arena, bifurcation));
     add_points(part, bifurcation);
     add_notes(part, bifurcation);
     if (!bifurcation->diagram.branch_count) {
         part_command(part, "bifurcation", vary_flag(part));
-        return PPM_OK;
+        return outcome(bifurcation, PPM_OK);
     }
     PpmFigure figure = ppm_figure(NULL);
     const PpmStatus status =
@@ -79,7 +97,7 @@ static PpmStatus add_diagram(Part *part, const Bifurcation *bifurcation) {
                              cycles ? ", and the extremes of cycles," : "", name_html(part)),
                 "bifurcation",
                 arena_format(part->arena, "%s%s", vary_flag(part), cycles ? " --cycles" : ""));
-    return status;
+    return outcome(bifurcation, status);
 }
 
 // The first such point, or NULL.
@@ -108,34 +126,18 @@ static PpmStatus add_orbits(Part *part) {
                       "The largest Lyapunov exponent. Where it is above 0, nearby orbits part.");
 }
 
-// Until a result replaces it, the part holds its command, for the reader whom it may fail.
-static void show_command_meanwhile(Part *part, const char *command) {
-    part_command(part, command, vary_flag(part));
-    part_publish(part);
-}
-
-static void start_again(Part *part) {
-    part->body = part->findings = (Text){.arena = part->arena};
-    part->in_figures = false;
-}
-
-// The diagram is published before cycles are followed, which can take far longer.
+// Cycles can take far longer, so the diagram without them stands unless they are all followed.
 PpmStatus write_bifurcation(Part *part) {
     Bifurcation bifurcation;
-    show_command_meanwhile(part, "bifurcation");
-    if (find(part, false, &bifurcation))
-        return part->error.status;
-    start_again(part);
-    if (add_diagram(part, &bifurcation))
-        return part->error.status;
+    if (find(part, false, &bifurcation) || add_diagram(part, &bifurcation, NULL))
+        return PPM_FAILED;
     if (part->model->is_map)
         return add_orbits(part);
     if (part->model->delay_count || !hopf_point(&bifurcation, false))
         return PPM_OK;
-    if (find(part, true, &bifurcation))
-        return part->error.status;
-    start_again(part);
-    return add_diagram(part, &bifurcation);
+    if (find(part, true, &bifurcation) || bifurcation.out_of_budget)
+        return PPM_FAILED;
+    return add_diagram(part, &bifurcation, NULL);
 }
 
 static double rounded(Arena *arena, double value, int digits) {
@@ -162,16 +164,14 @@ static PpmStatus add_run_beside(Part *part, const PpmSample *hopf, bool above) {
 PpmStatus write_delay(Part *part) {
     Arena *arena = part->arena;
     Bifurcation bifurcation;
-    show_command_meanwhile(part, "bifurcation");
     if (find(part, false, &bifurcation))
-        return part->error.status;
-    start_again(part);
+        return PPM_FAILED;
     const PpmSpecialPoint *critical = hopf_point(&bifurcation, true);
-    if (!critical)
-        part_finding(part, arena_format(arena, "None was found from %g to %g.", part->axis.low,
-                                        part->axis.high));
-    if (add_diagram(part, &bifurcation) || !critical)
-        return part->error.status;
+    const char *none =
+        arena_format(arena, "None was found from %g to %g.", part->axis.low, part->axis.high);
+    const PpmStatus status = add_diagram(part, &bifurcation, critical ? NULL : none);
+    if (status || !critical)
+        return status;
     const double settled = rounded(arena, PERIODS_SETTLED * critical->at.period, 1);
     if (part_sweep(part, "range", DELAY_RUNS, settled,
                    "The size of the oscillations, from runs. Near the critical delay they are slow "
@@ -184,11 +184,10 @@ PpmStatus write_delay(Part *part) {
 PpmStatus write_yield(Part *part) {
     show_command_meanwhile(part, "harvest");
     const BifurcationOptions options = {.axes = {part->axis}, .axis_count = 1};
-    const Harvest harvest = harvest_find(part->arena, part->model, options,
-                                         ppm_budget(part->options->context, part->seconds));
+    const Harvest harvest = harvest_find(part->arena, part->model, options, part->budget);
     if (bifurcation_refusal(part->arena, &harvest.bifurcation, &part->error))
         return part->error.status;
-    start_again(part);
+    part_clear(part);
     part_sentences(part, harvest_sentences(part->arena, &harvest));
     add_notes(part, &harvest.bifurcation);
     PpmFigure figure = ppm_figure(NULL);
@@ -199,5 +198,5 @@ PpmStatus write_yield(Part *part) {
                              "The yield and the populations at equilibrium, against %s.",
                              name_html(part)),
                 "harvest", vary_flag(part));
-    return status;
+    return outcome(&harvest.bifurcation, status);
 }

@@ -163,9 +163,10 @@ PpmStatus write_equilibria(Part *part) {
     const bool has_forms = model->param_count && model->state_count <= MOST_COLUMNS;
     const Equilibria found = equilibria_find(
         part->arena, model, (EquilibriaOptions){.forms_share = has_forms ? FORMS_SHARE : 0},
-        ppm_budget(part->options->context, SEARCH_SHARE * part->seconds));
+        ppm_budget_share(part->budget, SEARCH_SHARE));
     if (equilibria_refusal(model, found.obstacle, &part->error))
         return part->error.status;
+    part->wants_more = found.out_of_budget;
     add_summary(part, &found);
     if (found.point_count)
         add_table(part, &found);

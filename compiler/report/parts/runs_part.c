@@ -1,5 +1,5 @@
-// The parts that are made of runs and sweeps. They stay on libtcc, so that a part whose time runs
-// out leaves no compiler running.
+// The parts that are made of runs and sweeps. They stay on libtcc, so that a part starts no
+// compiler, whose work would not be counted.
 #include "compiler/backend/engine.h"
 #include "compiler/report/figures/figures.h"
 #include "compiler/report/part.h"
@@ -51,9 +51,10 @@ PpmStatus part_run(Part *part, const Model *model, const char *settings, const c
                    const char *caption, const char **ending) {
     PpmArguments arguments;
     const char *flags = NULL;
-    const Engine *engine = engine_start(model, PPM_ENGINE_TCC, NULL, &part->error);
+    Engine *engine = engine_start(model, PPM_ENGINE_TCC, NULL, &part->error);
     if (!engine || read_words(part, &run_usage, settings, words, &arguments, &flags))
         return part->error.status;
+    engine->host.budget = part->budget;
     PpmRunFigure drawn = {.figure = ppm_figure(NULL)};
     const PpmStatus status = ppm_run_perform(&engine->host, &arguments, NULL, &drawn, &part->error);
     if (status == PPM_OK && ending)
@@ -61,7 +62,7 @@ PpmStatus part_run(Part *part, const Model *model, const char *settings, const c
     if (status == PPM_OK && drawn.is_phase) {
         const Equilibria found =
             equilibria_find(part->arena, model, (EquilibriaOptions){0},
-                            ppm_budget(part->options->context, PORTRAIT_SHARE * part->seconds));
+                            ppm_budget_part(part->budget, PORTRAIT_SHARE * part->seconds));
         figure_portrait(&found, &drawn);
     }
     if (drawn.t > 0 && drawn.figure.panel_count) {
@@ -86,9 +87,10 @@ PpmStatus part_sweep(Part *part, const char *measure, size_t points, double unti
         NULL};
     PpmArguments arguments;
     const char *flags = NULL;
-    const Engine *engine = engine_for_sweep(part->model, PPM_ENGINE_TCC, NULL, &part->error);
+    Engine *engine = engine_for_sweep(part->model, PPM_ENGINE_TCC, NULL, &part->error);
     if (!engine || read_words(part, &sweep_usage, "", words, &arguments, &flags))
         return part->error.status;
+    engine->host.budget = part->budget;
     PpmFigure figure = ppm_figure(NULL);
     if (ppm_sweep_perform(&engine->host, &arguments, NULL, &figure, &part->error)) {
         ppm_figure_free(&figure);
@@ -122,23 +124,28 @@ PpmStatus write_trajectories(Part *part) {
 }
 
 // A failure of one run is the point of the comparison, as when a model blows up without feedback.
-static void add_compared(Part *part, const Model *model, const char *settings,
-                         const char *subject) {
+static PpmStatus add_compared(Part *part, const Model *model, const char *settings,
+                              const char *subject) {
     const char *ending = NULL;
     if (part_run(part, model, settings, (const char *[]){NULL},
                  arena_format(part->arena, "%s.", subject), &ending) == PPM_OK) {
         part_finding(part, arena_format(part->arena, "%s, %s.", subject, ending));
-        return;
+        return PPM_OK;
     }
+    if (ppm_budget_spent(part->budget))
+        return PPM_FAILED;
     part_finding(part, arena_format(part->arena, "%s, the run fails before its end.", subject));
     part_problem(part, part->error.message);
     part->error = (PpmError){0};
+    return PPM_OK;
 }
 
 PpmStatus write_control(Part *part) {
     const Model *model = part->model;
-    add_compared(part, model_without(model, COLUMN_CONTROL), "--no-control", "Without control");
-    add_compared(part, model, "", "With control");
+    if (add_compared(part, model_without(model, COLUMN_CONTROL), "--no-control",
+                     "Without control") ||
+        add_compared(part, model, "", "With control"))
+        return PPM_FAILED;
     Text names = {.arena = part->arena};
     for (size_t c = 0, count = 0; c < model->column_count; c++)
         if (model->columns[c].kind == COLUMN_CONTROL && count++ < MOST_CONTROLS)
