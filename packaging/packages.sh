@@ -11,6 +11,8 @@ group() {
     lint) echo clang-format clang-tidy python3-venv libboost-dev g++ ;;
     bench) echo xppaut hyperfine time g++ libboost-dev python3-venv python3-dev python3-scipy \
         r-cran-desolve ;;
+    roots) echo debootstrap debian-archive-keyring ;;
+    cross) echo gcc-aarch64-linux-gnu qemu-user ;;
     fuzz) echo clang libclang-rt-dev ;;
     *) echo "packages.sh: no group $1" >&2 && exit 2 ;;
     esac
