@@ -17,6 +17,20 @@
 #include <flint/nmod_mat.h>
 #include <flint/ulong_extras.h>
 
+// Before version 3, the headers above brought these with them.
+#if __FLINT_VERSION >= 3
+#include <flint/fmpq_mat.h>
+#include <flint/fmpq_poly.h>
+#include <flint/fmpz_factor.h>
+#include <flint/fmpz_mat.h>
+#include <flint/fmpz_poly.h>
+#include <flint/mpoly.h>
+#include <limits.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#endif
+
 #if __FLINT_VERSION >= 3
 #include <flint/acb.h>
 #include <flint/acb_mat.h>
