@@ -8,7 +8,7 @@
 static inline double ppm_now(void) {
     struct timespec time = {0};
     clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
 }
 
 #endif

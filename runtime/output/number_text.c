@@ -17,7 +17,7 @@ static const double powers[EXACT_POWERS + 1] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e
 // Rounds `size` to a whole number of `digits` figures and its leading figure's power of ten. Gives
 // up when one rounded multiplication cannot be trusted to decide the last figure.
 static bool round_quickly(double size, int digits, uint64_t *figures, int *exponent) {
-    if (digits > QUICK_DIGITS || !(size > 1e-30 && size < 1e30))
+    if (digits > QUICK_DIGITS || !isnormal(size))
         return false;
     *exponent = (int)floor(log10(size));
     const int shift = digits - 1 - *exponent;

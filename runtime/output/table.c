@@ -1,28 +1,18 @@
 #include "runtime/output/table.h"
 
 #include "runtime/core/utf8_bytes.h"
+#include "runtime/core/workspace.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
 
 enum { GAP = 2 };
 
-static bool make_room(PpmTable *table) {
-    if (table->count < table->room)
-        return true;
-    const size_t room = 2 * table->room + 32;
-    char **cells = realloc(table->cells, room * sizeof *cells);
-    if (!cells)
-        return false;
-    table->cells = cells;
-    table->room = room;
-    return true;
-}
-
 void ppm_table_cell(PpmTable *table, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    if (make_room(table) && vasprintf(&table->cells[table->count], format, arguments) >= 0)
+    if (PPM_RESERVE(table->cells, table->room, table->count + 1) &&
+        vasprintf(&table->cells[table->count], format, arguments) >= 0)
         table->count++;
     else
         table->failed = true;
@@ -58,14 +48,11 @@ static void print_rows(const PpmTable *table, const size_t *widths, FILE *out) {
 bool ppm_table_print(PpmTable *table, FILE *out) {
     size_t *widths = calloc(table->columns, sizeof *widths);
     const bool whole = widths && !table->failed;
-    if (whole) {
-        for (size_t i = 0; i < table->count; i++) {
-            const size_t width = width_of(table->cells[i]);
-            if (width > widths[i % table->columns])
-                widths[i % table->columns] = width;
-        }
+    for (size_t i = 0; whole && i < table->count; i++)
+        if (width_of(table->cells[i]) > widths[i % table->columns])
+            widths[i % table->columns] = width_of(table->cells[i]);
+    if (whole)
         print_rows(table, widths, out);
-    }
     for (size_t i = 0; i < table->count; i++)
         free(table->cells[i]);
     free(table->cells);

@@ -11,14 +11,16 @@ enum { USUAL_PANELS = 4, MOST_NOTES = 12, LABEL_DIGITS = 4 };
 // The last part of a branch that runs off to infinity, as a share of the parameter's range. It is
 // drawn, but does not set the scale.
 static const double RUNAWAY = 0.05;
+static const double ROUNDED_ZERO = 1e-12; // as a share of that range too
+static const double HEADROOM = 1.12;      // for the label of the greatest yield
 
 typedef struct {
     const char *name;
     PpmPen pen;
     PpmColour colour; // of a curve of such points
-} Kind;
+} PointStyle;
 
-static const Kind kinds[] = {
+static const PointStyle kinds[] = {
     [PPM_FOLD] = {"fold", PPM_PEN_SQUARE, PPM_VERMILION},
     [PPM_BRANCH_POINT] = {"branch point", PPM_PEN_DIAMOND, PPM_GREEN},
     [PPM_HOPF] = {"Hopf", PPM_PEN_DISC, PPM_BLUE},
@@ -46,10 +48,10 @@ typedef struct {
     PpmPanel *panel;
     enum { SHOWS_STATE, SHOWS_YIELD, SHOWS_PARAMETER } shows;
     size_t state;
-} Sheet;
+} DiagramPanel;
 
 // Of a cycle, its greatest or its least value.
-static PpmVertex vertex_of(const Sheet *sheet, const PpmSample *sample, bool upper) {
+static PpmVertex vertex_of(const DiagramPanel *sheet, const PpmSample *sample, bool upper) {
     const double *state = !sample->low ? sample->state : upper ? sample->high : sample->low;
     return (PpmVertex){sample->params[0],
                        sheet->shows == SHOWS_PARAMETER ? sample->params[1]
@@ -58,7 +60,7 @@ static PpmVertex vertex_of(const Sheet *sheet, const PpmSample *sample, bool upp
                        0};
 }
 
-static bool runs_away(const Sheet *sheet, const PpmBranch *branch, const PpmSample *sample) {
+static bool runs_away(const DiagramPanel *sheet, const PpmBranch *branch, const PpmSample *sample) {
     const BifurcationAxis *axis = sheet->bifurcation->options.axes;
     const PpmSample *ends[2] = {branch->samples, branch->samples + branch->sample_count - 1};
     for (size_t e = 0; e < 2; e++)
@@ -68,7 +70,7 @@ static bool runs_away(const Sheet *sheet, const PpmBranch *branch, const PpmSamp
     return false;
 }
 
-static PpmLayer *stretch_layer(const Sheet *sheet, const PpmBranch *branch,
+static PpmLayer *stretch_layer(const DiagramPanel *sheet, const PpmBranch *branch,
                                PpmStability stability) {
     static const char *const titles[][3] = {
         [PPM_EQUILIBRIA] = {"stable", "unstable", "undecided"},
@@ -80,13 +82,14 @@ static PpmLayer *stretch_layer(const Sheet *sheet, const PpmBranch *branch,
     if (branch->kind != PPM_CURVE)
         return ppm_panel_layer(sheet->figure, sheet->panel, pens[k], colours[branch->kind][k],
                                titles[branch->kind][k]);
-    const Kind *kind = &kinds[branch->curve_of];
+    const PointStyle *kind = &kinds[branch->curve_of];
     return ppm_panel_layer(
         sheet->figure, sheet->panel, pens[k != 0], kind->colour,
         ppm_figure_text(sheet->figure, "%s%s", kind->name, k ? ", of an unstable state" : ""));
 }
 
-static void add_stretch(const Sheet *sheet, const PpmBranch *branch, const PpmStretch *stretch) {
+static void add_stretch(const DiagramPanel *sheet, const PpmBranch *branch,
+                        const PpmStretch *stretch) {
     const bool is_cycle = branch->kind == PPM_CYCLES;
     const PpmSample *first = branch->samples + stretch->first,
                     *last = branch->samples + stretch->last;
@@ -109,8 +112,8 @@ static void add_stretch(const Sheet *sheet, const PpmBranch *branch, const PpmSt
                                   vertex_of(sheet, sample, true).y});
 }
 
-static void add_mark(const Sheet *sheet, const PpmSample *sample, PpmPen pen, PpmColour colour,
-                     const char *title) {
+static void add_mark(const DiagramPanel *sheet, const PpmSample *sample, PpmPen pen,
+                     PpmColour colour, const char *title) {
     PpmLayer *layer = ppm_panel_layer(sheet->figure, sheet->panel, pen, colour, title);
     for (int upper = 0; upper <= (sample->low != NULL); upper++) {
         ppm_layer_add(sheet->figure, layer, vertex_of(sheet, sample, upper));
@@ -118,20 +121,20 @@ static void add_mark(const Sheet *sheet, const PpmSample *sample, PpmPen pen, Pp
     }
 }
 
-static void add_note(const Sheet *sheet, const PpmSample *sample, const char *words) {
+static void add_note(const DiagramPanel *sheet, const PpmSample *sample, const char *words) {
     const PpmVertex at = vertex_of(sheet, sample, true);
     ppm_panel_note(sheet->figure, sheet->panel, at.x, at.y, words);
 }
 
 // With enough digits to tell values apart in a narrow range.
-static const char *parameter_text(const Sheet *sheet, size_t a, const PpmSample *sample) {
+static const char *parameter_text(const DiagramPanel *sheet, size_t a, const PpmSample *sample) {
     const BifurcationAxis *axis = &sheet->bifurcation->options.axes[a];
     const double span = axis->high - axis->low, value = sample->params[a];
-    return ppm_words_number(sheet->figure, fabs(value) < 1e-12 * span ? 0 : value,
+    return ppm_words_number(sheet->figure, fabs(value) < ROUNDED_ZERO * span ? 0 : value,
                             (int)fmax(LABEL_DIGITS, LABEL_DIGITS + log10(fabs(value) / span)));
 }
 
-static const char *point_text(const Sheet *sheet, const PpmSample *at) {
+static const char *point_label(const DiagramPanel *sheet, const PpmSample *at) {
     if (sheet->shows == SHOWS_PARAMETER)
         return ppm_figure_text(sheet->figure, "%s (%s, %s)", kinds[at->type].name,
                                parameter_text(sheet, 0, at), parameter_text(sheet, 1, at));
@@ -140,16 +143,16 @@ static const char *point_text(const Sheet *sheet, const PpmSample *at) {
 }
 
 // Points at which stability changes are labelled first.
-static void label_points(const Sheet *sheet) {
+static void label_points(const DiagramPanel *sheet) {
     const PpmDiagram *diagram = &sheet->bifurcation->diagram;
     size_t notes = 0;
     for (int changes = 1; changes >= 0; changes--)
         for (size_t k = 0; k < diagram->point_count; k++)
             if (diagram->points[k].changes_stability == changes && notes++ < MOST_NOTES)
-                add_note(sheet, &diagram->points[k].at, point_text(sheet, &diagram->points[k].at));
+                add_note(sheet, &diagram->points[k].at, point_label(sheet, &diagram->points[k].at));
 }
 
-static void add_diagram(const Sheet *sheet) {
+static void add_diagram(const DiagramPanel *sheet) {
     const PpmDiagram *diagram = &sheet->bifurcation->diagram;
     // Stable stretches go first, so that they open the key.
     for (int stable = 1; stable >= 0; stable--)
@@ -198,7 +201,7 @@ static PpmStatus add_states(Arena *arena, const Bifurcation *bifurcation, Figure
     for (size_t k = 0; k < choice.count; k++) {
         PpmPanel *panel =
             ppm_figure_panel(figure, ppm_choice_label(&choice, k, figure), options.log);
-        const Sheet sheet = {bifurcation, figure, panel, SHOWS_STATE, choice.items[k].first};
+        const DiagramPanel sheet = {bifurcation, figure, panel, SHOWS_STATE, choice.items[k].first};
         add_diagram(&sheet);
         if (k == 0)
             label_points(&sheet);
@@ -213,8 +216,8 @@ PpmStatus figure_bifurcation(Arena *arena, const Bifurcation *bifurcation, Figur
         return add_states(arena, bifurcation, options, figure, error);
     if (options.shown || options.log)
         return ppm_fail(error, PPM_BAD_INPUT, "--show and --log do not apply to two parameters");
-    const Sheet sheet = {bifurcation, figure, ppm_figure_panel(figure, "", false), SHOWS_PARAMETER,
-                         0};
+    const DiagramPanel sheet = {bifurcation, figure, ppm_figure_panel(figure, "", false),
+                                SHOWS_PARAMETER, 0};
     figure->shape = PPM_SHAPE_TALL;
     rule_axis(bifurcation, 1, figure, &sheet.panel->y);
     add_diagram(&sheet);
@@ -225,8 +228,8 @@ PpmStatus figure_bifurcation(Arena *arena, const Bifurcation *bifurcation, Figur
 PpmStatus figure_harvest(Arena *arena, const Harvest *harvest, FigureOptions options,
                          PpmFigure *figure, PpmError *error) {
     const Bifurcation *bifurcation = &harvest->bifurcation;
-    const Sheet sheet = {bifurcation, figure, ppm_figure_panel(figure, "yield", options.log),
-                         SHOWS_YIELD, 0};
+    const DiagramPanel sheet = {bifurcation, figure, ppm_figure_panel(figure, "yield", options.log),
+                                SHOWS_YIELD, 0};
     const char *name = axis_name(bifurcation, 0);
     start_figure(bifurcation, figure);
     add_diagram(&sheet);
@@ -243,8 +246,7 @@ PpmStatus figure_harvest(Arena *arena, const Harvest *harvest, FigureOptions opt
         add_note(&sheet, harvest->collapse,
                  ppm_figure_text(figure, "collapse at " PPM_NAME("%s") " = %s", name,
                                  parameter_text(&sheet, 0, harvest->collapse)));
-    // Headroom for the label of the maximum.
     if (!options.log)
-        ppm_ruler_cover(&sheet.panel->y, 1.12 * sheet.panel->y.high);
+        ppm_ruler_cover(&sheet.panel->y, HEADROOM * sheet.panel->y.high);
     return add_states(arena, bifurcation, options, figure, error);
 }

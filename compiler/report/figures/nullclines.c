@@ -1,13 +1,16 @@
-// Nullclines by marching squares, with each crossing found by bisection. Points are given as shares
+// Nullclines by marching squares, with each crossing then located. Points are given as shares
 // of the view, so the grid is even on a log scale too.
 #include "compiler/report/figures/nullclines.h"
 
+#include "runtime/core/bracket.h"
+
 #include <math.h>
 
-enum { CELLS = 150, BISECTIONS = 30, ARROWS_ACROSS = 17, ARROWS_UP = 13 };
+enum { CELLS = 150, ARROWS_ACROSS = 17, ARROWS_UP = 13 };
 
 // The grid stays this far inside the domain, where a population's own factor is not yet 0.
 static const double INSET = 1e-9;
+static const double LOCATED = 1e-9; // of a cell's side: enough to tell a zero from a pole
 // Arrows, as a share of the panel's height, and the panel's usual width for that height.
 static const double ARROW_LENGTH = 0.04, ASPECT = 1.35;
 
@@ -41,25 +44,37 @@ static Spot in_domain(const PlaneField *field, double across, double up) {
 typedef struct {
     Spot spot;
     double value;
-} Node;
+} GridNode;
 
-static Node node_at(const PlaneField *field, size_t which, Spot spot) {
-    return (Node){spot, change_at(field, which, vertex_at(field, spot))};
+static GridNode node_at(const PlaneField *field, size_t which, Spot spot) {
+    return (GridNode){spot, change_at(field, which, vertex_at(field, spot))};
+}
+
+typedef struct {
+    const PlaneField *field;
+    size_t which;
+    Spot from, to;
+} CellSide;
+
+static Spot spot_along(const CellSide *side, double u) {
+    const double *from = side->from.share, *to = side->to.share;
+    return (Spot){{from[0] + u * (to[0] - from[0]), from[1] + u * (to[1] - from[1])}};
+}
+
+static double change_along(const void *context, double u) {
+    const CellSide *side = context;
+    return node_at(side->field, side->which, spot_along(side, u)).value;
 }
 
 // A change of sign across a pole is no zero: the values there grow as the ends close in.
-static bool find_crossing(const PlaneField *field, size_t which, Node a, Node b, Spot *crossing) {
+static bool find_crossing(const PlaneField *field, size_t which, GridNode a, GridNode b,
+                          Spot *crossing) {
     if (isnan(a.value) || isnan(b.value) || (a.value > 0) == (b.value > 0))
         return false;
-    const double at_first = fabs(a.value) + fabs(b.value);
-    for (int k = 0; k < BISECTIONS; k++) {
-        const Spot middle = {
-            {(a.spot.share[0] + b.spot.share[0]) / 2, (a.spot.share[1] + b.spot.share[1]) / 2}};
-        const Node node = node_at(field, which, middle);
-        *((node.value > 0) == (a.value > 0) ? &a : &b) = node;
-    }
-    *crossing = a.spot;
-    return fabs(a.value) + fabs(b.value) <= 2 * at_first;
+    const CellSide side = {field, which, a.spot, b.spot};
+    PpmAbscissa ends[] = {{0, a.value}, {1, b.value}};
+    *crossing = spot_along(&side, ppm_find_zero(change_along, &side, ends, LOCATED));
+    return fabs(ends[0].value) + fabs(ends[1].value) <= 2 * (fabs(a.value) + fabs(b.value));
 }
 
 static void add_piece(PpmFigure *figure, PpmLayer *layer, PpmVertex from, PpmVertex to) {
@@ -85,14 +100,14 @@ static void add_edge(const PlaneField *field, size_t which, size_t axis, double 
 }
 
 void field_nullcline(const PlaneField *field, size_t which, PpmFigure *figure, PpmLayer *layer) {
-    Node rows[2][CELLS + 1];
+    GridNode rows[2][CELLS + 1];
     for (int j = 0; j <= CELLS; j++) {
-        Node *row = rows[j % 2];
-        const Node *below = rows[(j + 1) % 2];
+        GridNode *row = rows[j % 2];
+        const GridNode *below = rows[(j + 1) % 2];
         for (int i = 0; i <= CELLS; i++)
             row[i] = node_at(field, which, in_domain(field, (double)i / CELLS, (double)j / CELLS));
         for (int i = 0; j > 0 && i < CELLS; i++) {
-            const Node corners[] = {below[i], below[i + 1], row[i + 1], row[i], below[i]};
+            const GridNode corners[] = {below[i], below[i + 1], row[i + 1], row[i], below[i]};
             Spot crossings[4];
             size_t count = 0;
             for (size_t side = 0; side < 4; side++)

@@ -11,12 +11,22 @@ static const double MARGIN = 0.04;
 static const double FLAT = 1e-6;
 // A range that starts this near 0, for its height, starts at 0.
 static const double NEAR_ZERO = 0.3;
+// A range that was asked for is flat only to rounding.
+static const double FLAT_IF_TIGHT = 1e-13;
+static const double WIDEST_LOG_MARGIN = 14; // a factor of a million, which cannot overflow
+static const double ROUND_SLACK = 1e-9;     // a round number that rounding has moved still counts
+static const double LEAST_PLAIN = 1e-3, LEAST_WITH_POWER = 1e6; // labels, in size
+// The least distance between ticks, in units of the font: side by side, up a tall axis, and up a
+// short one.
+static const double SPACING_ACROSS = 3.6, SPACING_TALL = 2.5, SPACING_SHORT = 1.7, TALL = 15;
 
 static PpmView log_view(const PpmRuler *ruler) {
     if (ruler->low > ruler->high)
         return (PpmView){0.1, 10, true};
     const double span = log(ruler->high) - log(ruler->low);
-    const double margin = span < FLAT ? 2 : ruler->tight ? 1 : exp(fmin(MARGIN * span, 14));
+    const double margin = span < FLAT    ? 2
+                          : ruler->tight ? 1
+                                         : exp(fmin(MARGIN * span, WIDEST_LOG_MARGIN));
     return (PpmView){ruler->low / margin, ruler->high * margin, true};
 }
 
@@ -25,10 +35,10 @@ PpmView ppm_view(const PpmRuler *ruler) {
         return log_view(ruler);
     double low = ruler->low, high = ruler->high;
     const double size = fmax(fabs(low), fabs(high));
-    if (low > high || size < 1e-290) {
+    if (low > high || size < PPM_LEAST_DRAWN) {
         low = 0;
         high = 1;
-    } else if (high - low <= (ruler->tight ? 1e-13 : FLAT) * size) {
+    } else if (high - low <= (ruler->tight ? FLAT_IF_TIGHT : FLAT) * size) {
         low -= size / 2;
         high += size / 2;
     } else if (!ruler->tight && low > 0 && low < NEAR_ZERO * high) {
@@ -59,7 +69,7 @@ static double round_number(int rank) {
 
 static int rank_above(double value) {
     int rank = 3 * (int)floor(log10(value));
-    while (round_number(rank) < value * (1 - 1e-9))
+    while (round_number(rank) < value * (1 - ROUND_SLACK))
         rank++;
     return rank;
 }
@@ -74,21 +84,20 @@ static void add_tick(PpmTicks *ticks, double value, const char *label) {
 
 // All labels of an axis have the same decimals and the same power of ten.
 static const char *even_label(PpmFigure *figure, double value, double step, double largest) {
-    const int exponent = largest >= 1e6 || largest < 1e-3 ? (int)floor(log10(largest) + 1e-9) : 0;
-    const int decimals = (int)fmax(0, exponent - floor(log10(step) + 1e-9));
+    const bool plain = largest >= LEAST_PLAIN && largest < LEAST_WITH_POWER;
+    const int exponent = !plain ? (int)floor(log10(largest) + ROUND_SLACK) : 0;
+    const int decimals = (int)fmax(0, exponent - floor(log10(step) + ROUND_SLACK));
     if (value == 0)
         return "0";
     const char *number = ppm_figure_text(figure, "%s%.*f", value < 0 ? "−" : "", decimals,
                                          fabs(value) / pow(10, exponent));
-    if (!exponent)
-        return number;
-    return ppm_figure_text(figure, "%s×10" PPM_POWER("%s%d"), number, exponent < 0 ? "−" : "",
-                           exponent < 0 ? -exponent : exponent);
+    return exponent ? ppm_words_power(figure, number, "×", exponent) : number;
 }
 
 static PpmTicks even_ticks(PpmFigure *figure, PpmView view, double step) {
     PpmTicks ticks = {.view = view};
-    const double first = ceil(view.low / step - 1e-9), last = floor(view.high / step + 1e-9);
+    const double first = ceil(view.low / step - ROUND_SLACK),
+                 last = floor(view.high / step + ROUND_SLACK);
     const double largest = fmax(fabs(first), fabs(last)) * step;
     for (int k = 0; k <= last - first && k < PPM_MOST_TICKS; k++) {
         const double value = (first + k) * step + 0.0;
@@ -109,18 +118,15 @@ static PpmTicks decade_ticks(PpmFigure *figure, PpmView view, double most) {
     const bool plain = low > -4 && high < 5;
     for (int decade = step * (int)ceil(low / step); decade <= high; decade += step)
         add_tick(&ticks, pow(10, decade),
-                 plain || !decade
-                     ? ppm_words_number(figure, pow(10, decade), 1)
-                     : ppm_figure_text(figure, "10" PPM_POWER("%s%d"), decade < 0 ? "−" : "",
-                                       decade < 0 ? -decade : decade));
+                 plain || !decade ? ppm_words_number(figure, pow(10, decade), 1)
+                                  : ppm_words_power(figure, "", "", decade));
     return ticks;
 }
 
 PpmTicks ppm_ticks(PpmFigure *figure, const PpmRuler *ruler, double length, bool side_by_side) {
     const PpmView view = ppm_view(ruler);
-    const double most = length / (side_by_side  ? 3.6
-                                  : length > 15 ? 2.5
-                                                : 1.7),
+    const double upright = length > TALL ? SPACING_TALL : SPACING_SHORT;
+    const double most = length / (side_by_side ? SPACING_ACROSS : upright),
                  span = view.high - view.low;
     if (view.log && view.high > 12 * view.low)
         return decade_ticks(figure, view, most);

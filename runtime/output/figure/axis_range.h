@@ -4,6 +4,9 @@
 
 #include "runtime/output/figure/figure.h"
 
+// Values smaller than this are drawn as 0: a share of them would underflow.
+static const double PPM_LEAST_DRAWN = 1e-290;
+
 typedef struct {
     double low, high; // low < high, whatever the ruler has met
     bool log;

@@ -12,6 +12,8 @@
 
 enum { BUCKETS = 1024, MERGES = 16, MOST_ARRAY_ROWS = 160, MAP_COLUMNS = 256, MOST_BEADS = 121 };
 enum { USUAL_PANELS = 4, MANY_TURNS = 60 };
+static const double ALMOST_ALL = 1 - 1e-12; // keeps the last x in the last bucket
+static const double LEAST_TURN = 1e-8; // a product of relative changes: less is the solver's noise
 
 typedef struct PpmBucket {
     double low, low_x, high, high_x;
@@ -25,6 +27,10 @@ static size_t rows_of(PpmChosen item) {
 
 static Bucket *bucket_at(const PpmCurves *curves, size_t b, size_t row) {
     return &curves->buckets[b * curves->rows + row];
+}
+
+static bool is_empty(const Bucket *bucket) {
+    return !bucket->filled && !bucket->broken;
 }
 
 bool ppm_curves_start(PpmCurves *curves, PpmFigure *figure) {
@@ -83,20 +89,14 @@ static Bucket read_row(const PpmCurves *curves, PpmChosen item, size_t row, doub
         mean += values[curves->ranges ? 3 * i + 2 : i] / (double)(end - first);
     if (!isfinite(mean))
         return (Bucket){.broken = true};
-    return (Bucket){mean,
-                    x,
-                    mean,
-                    x,
-                    curves->ranges ? values[3 * first] : mean,
-                    curves->ranges ? values[3 * first + 1] : mean,
-                    true,
-                    false};
+    const double *range = curves->ranges ? values + 3 * first : (const double[]){mean, mean};
+    return (Bucket){mean, x, mean, x, range[0], range[1], true, false};
 }
 
 // How far along x lies, from 0 to just below 1.
 static double share_of(const PpmCurves *curves, double x) {
     const double span = curves->end - curves->start;
-    return span != 0 ? fmin(fmax((x - curves->start) / span, 0), 1 - 1e-12) : 0;
+    return span != 0 ? fmin(fmax((x - curves->start) / span, 0), ALMOST_ALL) : 0;
 }
 
 void ppm_curves_add(PpmCurves *curves, double x, const double *values) {
@@ -122,13 +122,13 @@ typedef struct {
     unsigned group;
     bool is_array;
     bool is_solid; // it oscillates so fast that it would hide what lay under it
-} Member;
+} PanelMember;
 
-static Member member_of(const PpmCurves *curves, size_t item, size_t row) {
+static PanelMember member_of(const PpmCurves *curves, size_t item, size_t row) {
     const PpmChosen chosen = curves->choice.items[item];
-    Member member = {.row = row,
-                     .group = curves->choice.quantities[chosen.first].group,
-                     .is_array = chosen.count > 1};
+    PanelMember member = {.row = row,
+                          .group = curves->choice.quantities[chosen.first].group,
+                          .is_array = chosen.count > 1};
     for (size_t b = 0; b < curves->used; b++) {
         const Bucket *bucket = bucket_at(curves, b, row);
         member.size = fmax(member.size, fmax(fabs(bucket->floor), fabs(bucket->ceiling)));
@@ -141,10 +141,10 @@ static Member member_of(const PpmCurves *curves, size_t item, size_t row) {
     return member;
 }
 
-static bool can_join(const Member *members, size_t newcomer, size_t panel, double ratio) {
-    const Member *a = &members[newcomer];
+static bool can_join(const PanelMember *members, size_t newcomer, size_t panel, double ratio) {
+    const PanelMember *a = &members[newcomer];
     size_t lines = 0;
-    for (const Member *b = members; b < a; b++) {
+    for (const PanelMember *b = members; b < a; b++) {
         if (b->panel != panel)
             continue;
         const double small = fmin(a->size, b->size), large = fmax(a->size, b->size);
@@ -157,7 +157,7 @@ static bool can_join(const Member *members, size_t newcomer, size_t panel, doubl
 }
 
 // Lines share a panel if none is more than `ratio` times another. Returns the number of panels.
-static size_t share_panels(Member *members, size_t count, double ratio) {
+static size_t share_panels(PanelMember *members, size_t count, double ratio) {
     size_t panels = 0;
     for (size_t i = 0; i < count; i++) {
         members[i].panel = 0;
@@ -175,7 +175,7 @@ static void draw_band(const PpmCurves *curves, PpmFigure *figure, PpmPanel *pane
     PpmLayer *ceiling = ppm_panel_layer(figure, panel, PPM_PEN_RULE, colour, NULL);
     for (size_t b = 0; b < curves->used; b++) {
         const Bucket *bucket = bucket_at(curves, b, row);
-        if (!bucket->filled && !bucket->broken)
+        if (is_empty(bucket))
             continue;
         const double x = bucket->filled ? bucket->low_x : NAN;
         ppm_layer_add(figure, floor, (PpmVertex){x, bucket->floor, 0});
@@ -191,7 +191,7 @@ static size_t count_turns(const PpmLayer *line) {
     size_t turns = 0;
     for (const PpmVertex *v = line->vertices;
          line->count > 2 && v + 2 < line->vertices + line->count; v++)
-        turns += (v[1].y - v[0].y) * (v[2].y - v[1].y) < -1e-8 * v[1].y * v[1].y;
+        turns += (v[1].y - v[0].y) * (v[2].y - v[1].y) < -LEAST_TURN * v[1].y * v[1].y;
     return turns;
 }
 
@@ -218,10 +218,6 @@ static void draw_line(const PpmCurves *curves, PpmFigure *figure, PpmPanel *pane
     PpmLayer *beads = beaded ? ppm_panel_layer(figure, panel, PPM_PEN_BEADS, colour, NULL) : NULL;
     for (size_t i = 0; beads && i < line->count; i++)
         ppm_layer_add(figure, beads, line->vertices[i]);
-}
-
-static bool is_empty(const Bucket *bucket) {
-    return !bucket->filled && !bucket->broken;
 }
 
 // The middle of the values in buckets `first` to `last`, or if there are none of the nearest.
@@ -264,7 +260,7 @@ static void draw_array(const PpmCurves *curves, PpmFigure *figure, size_t item, 
     }
 }
 
-static void draw_panel(const PpmCurves *curves, PpmFigure *figure, const Member *members,
+static void draw_panel(const PpmCurves *curves, PpmFigure *figure, const PanelMember *members,
                        size_t number, size_t *colours) {
     const PpmChoice *choice = &curves->choice;
     size_t items[PPM_MOST_LINES], count = 0;
@@ -294,7 +290,7 @@ static void draw_panel(const PpmCurves *curves, PpmFigure *figure, const Member 
 void ppm_curves_draw(PpmCurves *curves, PpmFigure *figure) {
     static const double ratios[] = {10, 1000, INFINITY};
     PpmChoice *choice = &curves->choice;
-    Member members[PPM_MOST_CHOSEN];
+    PanelMember members[PPM_MOST_CHOSEN];
     for (size_t i = 0, row = 0; i < choice->count; row += rows_of(choice->items[i++]))
         members[i] = member_of(curves, i, row);
     size_t panels = PPM_MOST_CHOSEN, colours = 0;

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
+#include <stdlib.h>
 
 // gnuplot's own arithmetic overflows a little beyond these.
 static const double LARGEST = 1e300, SMALLEST = 1e-300;
@@ -20,6 +20,10 @@ PpmFigure ppm_figure(const char *title) {
 }
 
 void ppm_figure_free(PpmFigure *figure) {
+    for (; figure->panel_count > 0; figure->panel_count--)
+        for (PpmLayer *layer = figure->panels[figure->panel_count - 1].layers; layer;
+             layer = layer->next)
+            free(layer->vertices);
     ppm_workspace_free(&figure->memory);
 }
 
@@ -88,18 +92,10 @@ void ppm_panel_rule(PpmFigure *figure, PpmPanel *panel, bool upright, double at)
 }
 
 void ppm_layer_add(PpmFigure *figure, PpmLayer *layer, PpmVertex vertex) {
-    if (!layer)
-        return;
-    if (layer->count == layer->room) {
-        PpmVertex *larger = PPM_TAKE(&figure->memory, PpmVertex, 2 * layer->room + 8);
-        if (!larger)
-            return;
-        if (layer->count)
-            memcpy(larger, layer->vertices, layer->count * sizeof *larger);
-        layer->vertices = larger;
-        layer->room = 2 * layer->room + 8;
-    }
-    layer->vertices[layer->count++] = vertex;
+    if (layer && PPM_RESERVE(layer->vertices, layer->room, layer->count + 1))
+        layer->vertices[layer->count++] = vertex;
+    else
+        figure->memory.failed = true;
 }
 
 void ppm_layer_break(PpmFigure *figure, PpmLayer *layer) {

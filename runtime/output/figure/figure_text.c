@@ -16,7 +16,7 @@ typedef struct {
     char mark; // 0 for a character
     char text[LONGEST_NAME], subscript[LONGEST_NAME];
     bool italic;
-} Piece;
+} TextPiece;
 
 static size_t character_length(const char *text) {
     size_t length = 1;
@@ -41,9 +41,9 @@ static void copy_characters(char *to, size_t room, const char *from, size_t leng
     to[used] = '\0';
 }
 
-static Piece next_piece(const char **cursor) {
+static TextPiece next_piece(const char **cursor) {
     const char *start = *cursor;
-    Piece piece = {.mark = (char)(*start == NAME_MARK || *start == POWER_MARK ? *start : 0)};
+    TextPiece piece = {.mark = (char)(*start == NAME_MARK || *start == POWER_MARK ? *start : 0)};
     start += piece.mark != 0;
     const size_t length = piece.mark ? strcspn(start, "\003") : character_length(start);
     copy_characters(piece.text, sizeof piece.text, start, length);
@@ -52,7 +52,7 @@ static Piece next_piece(const char **cursor) {
 }
 
 // A letter is set in italics, and a word upright.
-static Piece typeset(Piece piece) {
+static TextPiece typeset(TextPiece piece) {
     if (piece.mark != NAME_MARK || !piece.text[0])
         return piece;
     ppm_name_split(piece.text, piece.subscript);
@@ -72,20 +72,26 @@ const char *ppm_words_label(PpmFigure *figure, const char *name, const char *tex
     return ppm_figure_text(figure, "%s (%s)", marked, text);
 }
 
+const char *ppm_words_power(PpmFigure *figure, const char *number, const char *times,
+                            int exponent) {
+    return ppm_figure_text(figure, "%s%s10" PPM_POWER("%s%d"), number, times,
+                           exponent < 0 ? "−" : "", abs(exponent));
+}
+
 const char *ppm_words_number(PpmFigure *figure, double value, int digits) {
-    char text[40];
+    char text[48];
     const bool is_plain = fabs(value) >= 1 && fabs(value) < 1e6;
     const int whole_digits = is_plain ? (int)log10(fabs(value) + 0.5) + 1 : 0;
-    snprintf(text, sizeof text, "%.*g", digits > whole_digits ? digits : whole_digits, fabs(value));
     const char *sign = value < 0 ? "−" : "";
+    snprintf(text, sizeof text, "%s%.*g", sign, digits > whole_digits ? digits : whole_digits,
+             fabs(value));
     char *e = strchr(text, 'e');
     if (!e)
-        return ppm_figure_text(figure, "%s%s", sign, text);
-    const long exponent = strtol(e + 1, NULL, 10);
+        return ppm_figure_text(figure, "%s", text);
     *e = '\0';
-    const bool is_one = !strcmp(text, "1");
-    return ppm_figure_text(figure, "%s%s%s10" PPM_POWER("%s%ld"), sign, is_one ? "" : text,
-                           is_one ? "" : "×", exponent < 0 ? "−" : "", labs(exponent));
+    const bool is_one = !strcmp(text + strlen(sign), "1");
+    return ppm_words_power(figure, is_one ? sign : text, is_one ? "" : "×",
+                           (int)strtol(e + 1, NULL, 10));
 }
 
 // A little over the widths in Arial. Characters of East Asian scripts and pictures are square.
@@ -101,7 +107,7 @@ static double text_width(const char *text) {
     return width;
 }
 
-static double piece_width(Piece piece) {
+static double piece_width(TextPiece piece) {
     piece = typeset(piece);
     return text_width(piece.text) * (piece.mark == POWER_MARK ? SCRIPT_SIZE : 1) +
            text_width(piece.subscript) * SCRIPT_SIZE;
@@ -119,7 +125,7 @@ static const char *line_end(const char *words, double width, bool at_space) {
     const char *space = NULL;
     for (const char *cursor = words; *cursor;) {
         const char *start = cursor;
-        const Piece piece = next_piece(&cursor);
+        const TextPiece piece = next_piece(&cursor);
         if (at_space && !piece.mark && piece.text[0] == ' ' && start > words)
             space = start;
         width -= piece_width(piece);
@@ -174,7 +180,7 @@ static void quote_characters(const char *opening, const char *text, const char *
 void ppm_words_quote(const char *words, FILE *out) {
     putc('\'', out);
     while (*words) {
-        const Piece piece = typeset(next_piece(&words));
+        const TextPiece piece = typeset(next_piece(&words));
         const char *opening = piece.mark == POWER_MARK ? "^{" : piece.italic ? "{/:Italic " : "";
         quote_characters(opening, piece.text, *opening ? "}" : "", out);
         quote_characters("_{", piece.subscript, "}", out);
@@ -184,7 +190,7 @@ void ppm_words_quote(const char *words, FILE *out) {
 
 void ppm_words_xml(const char *words, FILE *out) {
     while (*words) {
-        const Piece piece = next_piece(&words);
+        const TextPiece piece = next_piece(&words);
         if (piece.mark == POWER_MARK)
             putc('^', out);
         for (const char *c = piece.text; *c; c++) {

@@ -15,6 +15,8 @@
 const char *ppm_words_label(PpmFigure *figure, const char *name, const char *text);
 // With a true minus sign, and a power of ten where %g would write e.
 const char *ppm_words_number(PpmFigure *figure, double value, int digits);
+// A power of ten, after a number and its sign of multiplication.
+const char *ppm_words_power(PpmFigure *figure, const char *number, const char *times, int exponent);
 
 // An estimate, in units of the font's size.
 double ppm_words_width(const char *words);

@@ -12,7 +12,7 @@ typedef struct {
     const PpmLayout *layout;
     FILE *out;
     size_t clauses; // of the plot command so far
-} Writer;
+} ScriptWriter;
 
 // The scales make text, lines and marks the same size, for the figure's width, on each terminal.
 static void write_terminal(const PpmLayout *layout, PpmFormat format, FILE *out) {
@@ -33,44 +33,41 @@ static void write_terminal(const PpmLayout *layout, PpmFormat format, FILE *out)
     fprintf(out, " enhanced rounded font 'Arial,%d' background '%s'\n", PPM_FONT, WHITE);
 }
 
-static void write_place(const Writer *writer, const char *word, double x, double y) {
+static void write_place(const ScriptWriter *writer, const char *word, double x, double y) {
     fprintf(writer->out, " %s screen %.4f,%.4f", word, x / PPM_FIGURE_WIDTH,
             1 - y / writer->layout->height);
 }
 
-static void write_line_style(PpmStroke stroke, const char *colour, FILE *out) {
-    fprintf(out, " linecolor rgb '%s' linewidth %g", colour, stroke.size);
+static void write_style(PpmStroke stroke, const char *colour, FILE *out) {
+    const double outline = stroke.size < 0.5 ? 0.1 : 1.4; // a dot has next to none
+    if (stroke.mark)
+        fprintf(out, " pointtype %d pointsize %g", stroke.mark, stroke.size);
+    fprintf(out, " linecolor rgb '%s' linewidth %g", colour, stroke.mark ? outline : stroke.size);
     if (stroke.dashes)
         fprintf(out, " dashtype %s", stroke.dashes);
 }
 
-static void write_mark_style(int mark, double size, const char *colour, FILE *out) {
-    fprintf(out, " pointtype %d pointsize %g linecolor rgb '%s' linewidth %g", mark, size, colour,
-            size < 0.5 ? 0.1 : 1.4);
-}
-
-static void write_sample(const Writer *writer, const PpmPlaced *entry) {
+static void write_sample(const ScriptWriter *writer, const PpmPlaced *entry) {
     const PpmLayer *layer = entry->layer;
-    const PpmStroke stroke = ppm_style_stroke(layer->pen);
+    const PpmStroke stroke = ppm_strokes[layer->pen];
     const bool is_band = layer->pen == PPM_PEN_BAND;
-    const char *colour = is_band ? ppm_style_tint(layer->colour) : ppm_style_colour(layer->colour);
+    const char *colour = is_band ? ppm_shades[layer->colour].tint : ppm_shades[layer->colour].full;
     if (stroke.mark) {
         fputs("set label ''", writer->out);
         write_place(writer, "at", entry->x - 10, entry->y);
         fputs(" point", writer->out);
-        write_mark_style(stroke.mark, stroke.size, colour, writer->out);
     } else {
         const double inset = is_band ? stroke.size / 2 : 0;
         fputs("set arrow", writer->out);
         write_place(writer, "from", entry->x - 6 - PPM_KEY_SAMPLE + inset, entry->y);
         write_place(writer, "to", entry->x - 6 - inset, entry->y);
         fputs(" nohead", writer->out);
-        write_line_style(stroke, colour, writer->out);
     }
+    write_style(stroke, colour, writer->out);
     putc('\n', writer->out);
 }
 
-static void write_placed(const Writer *writer, const PpmPlaced *placed) {
+static void write_placed(const ScriptWriter *writer, const PpmPlaced *placed) {
     static const char *const manners[] = {
         [PPM_PLACED_TITLE] = "left font 'Arial Bold'",
         [PPM_PLACED_LABEL] = "center",
@@ -112,48 +109,41 @@ static void write_axis(const char *name, PpmTicks ticks, bool as_shares, bool la
     fputs(")\n", out);
 }
 
-static void start_clause(Writer *writer, size_t panel, size_t layer) {
+static void start_clause(ScriptWriter *writer, size_t panel, size_t layer, const char *manner) {
     const char *command = writer->layout->figure->shape == PPM_SHAPE_BOX ? "splot" : "plot";
     fprintf(writer->out, "%s $p%zu", writer->clauses++ ? ", \\\n    " : command, panel + 1);
     if (layer)
         fprintf(writer->out, "_%zu", layer);
+    fprintf(writer->out, " %s", manner);
 }
 
-static void write_clauses(Writer *writer, size_t panel, size_t number, const PpmLayer *layer) {
-    const PpmStroke stroke = ppm_style_stroke(layer->pen);
-    const char *colour = ppm_style_colour(layer->colour);
+static void write_clauses(ScriptWriter *writer, size_t panel, size_t number,
+                          const PpmLayer *layer) {
+    const PpmStroke stroke = ppm_strokes[layer->pen];
+    const char *colour = ppm_shades[layer->colour].full;
     FILE *out = writer->out;
-    start_clause(writer, panel, number);
     if (layer->pen == PPM_PEN_BAND) {
-        fprintf(out,
-                " using 1:2:3 with filledcurves fillstyle transparent solid 0.17 noborder "
-                "linecolor rgb '%s'",
-                colour);
-    } else if (layer->pen == PPM_PEN_ARROWS) {
-        fputs(" using 1:2:($3-$1):($4-$2) with vectors size screen 0.008,25 fixed", out);
-        write_line_style(stroke, colour, out);
-    } else if (stroke.mark) {
-        fputs(" with points", out);
-        if (stroke.backing) {
-            write_mark_style(stroke.backing, stroke.size, WHITE, out);
-            start_clause(writer, panel, number);
-            fputs(" with points", out);
-        }
-        write_mark_style(stroke.mark, stroke.size, colour, out);
-    } else {
-        fputs(" with lines", out);
-        // Dashed lines that coincide would fill one another's gaps, and pass for a solid one.
-        if (stroke.dashes) {
-            write_line_style((PpmStroke){.size = stroke.size + 0.2}, WHITE, out);
-            start_clause(writer, panel, number);
-            fputs(" with lines", out);
-        }
-        write_line_style(stroke, colour, out);
+        start_clause(writer, panel, number, "using 1:2:3 with filledcurves");
+        fprintf(out, " fillstyle transparent solid 0.17 noborder linecolor rgb '%s'", colour);
+        return;
     }
+    const char *manner = layer->pen == PPM_PEN_ARROWS
+                             ? "using 1:2:($3-$1):($4-$2) with vectors size screen 0.008,25 fixed"
+                         : stroke.mark ? "with points"
+                                       : "with lines";
+    // White goes under an open mark, and under dashes: those that coincide would otherwise fill one
+    // another's gaps, and pass for a solid line.
+    if (stroke.backing || stroke.dashes) {
+        start_clause(writer, panel, number, manner);
+        write_style((PpmStroke){stroke.size + (stroke.dashes ? 0.2 : 0), .mark = stroke.backing},
+                    WHITE, out);
+    }
+    start_clause(writer, panel, number, manner);
+    write_style(stroke, colour, out);
 }
 
 // The cells are counted on the second axes, so that they fill the panel on any scale.
-static void write_image_settings(const Writer *writer, const PpmPanel *panel,
+static void write_image_settings(const ScriptWriter *writer, const PpmPanel *panel,
                                  const PpmFrame *frame) {
     const PpmImage *image = &panel->image;
     const PpmBox bar = frame->bar;
@@ -173,7 +163,7 @@ static void write_image_settings(const Writer *writer, const PpmPanel *panel,
           out);
 }
 
-static void write_frame(const Writer *writer, size_t p) {
+static void write_frame(const ScriptWriter *writer, size_t p) {
     const PpmLayout *layout = writer->layout;
     const PpmFrame *frame = &layout->frames[p];
     const PpmBox box = frame->box;
@@ -202,14 +192,13 @@ static void write_frame(const Writer *writer, size_t p) {
             1 - box.bottom / layout->height);
 }
 
-static void write_panel(Writer *writer, size_t p) {
+static void write_panel(ScriptWriter *writer, size_t p) {
     const PpmLayout *layout = writer->layout;
     const PpmPanel *panel = &layout->figure->panels[p];
     writer->clauses = 0;
     if (panel->image.cells) {
         write_image_settings(writer, panel, &layout->frames[p]);
-        start_clause(writer, p, 0);
-        fputs(" matrix axes x2y2 with image", writer->out);
+        start_clause(writer, p, 0, "matrix axes x2y2 with image");
     }
     for (PpmPen pen = 0; pen < PPM_PEN_COUNT; pen++) {
         size_t number = 1;
@@ -223,7 +212,7 @@ static void write_panel(Writer *writer, size_t p) {
 }
 
 void ppm_gnuplot_script(const PpmLayout *layout, PpmFormat format, FILE *out) {
-    Writer writer = {.layout = layout, .out = out};
+    ScriptWriter writer = {.layout = layout, .out = out};
     if (format == PPM_FORMAT_SCRIPT) {
         fputs("# Draw this with `gnuplot FILE.gp > FILE.svg`. The commands follow the data.\n"
               "# For PNG or PDF, use one of these terminals instead:\n# ",

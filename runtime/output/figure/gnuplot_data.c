@@ -6,6 +6,8 @@
 
 enum { DIGITS = 15, CELL_DIGITS = 8, LONGEST_SHORTCUT = 48 };
 static const double UNSEEN = 0.06; // pixels
+// What single precision holds with room to spare: sizes, and a range as a share of its size.
+static const double LEAST_SINGLE = 1e-30, GREATEST_SINGLE = 1e30, NARROWEST_SINGLE = 1e-4;
 
 static void write_number(double value, int digits, char after, FILE *out) {
     char text[PPM_NUMBER_BYTES];
@@ -87,7 +89,8 @@ static void write_layer(const PpmLayout *layout, size_t p, const PpmLayer *layer
 
 bool ppm_gnuplot_holds_shares(PpmView colours) {
     const double size = fmax(fabs(colours.low), fabs(colours.high));
-    return colours.log || size < 1e-30 || size > 1e30 || colours.high - colours.low < 1e-4 * size;
+    return colours.log || size < LEAST_SINGLE || size > GREATEST_SINGLE ||
+           colours.high - colours.low < NARROWEST_SINGLE * size;
 }
 
 static void write_image(const PpmPanel *panel, PpmView colours, FILE *out) {

@@ -49,9 +49,8 @@ static void stack(PpmLayout *layout, PpmPlacedKind kind, const char *words, doub
         ppm_words_wrap(layout->figure, words, width / (small ? PPM_SMALL_FONT : PPM_FONT), lines,
                        small ? MOST_LINES + 1 : MOST_LINES - 1);
     for (size_t i = 0; i < count; i++) {
-        ppm_layout_place(
-            layout,
-            (PpmPlaced){.kind = kind, .x = x, .y = layout->height + LINE / 2.0, .words = lines[i]});
+        ppm_layout_place(layout,
+                         (PpmPlaced){kind, x, layout->height + LINE / 2.0, .words = lines[i]});
         layout->height += small ? LINE - 2 : LINE;
     }
     layout->height += count ? 4 : 0;
@@ -69,10 +68,8 @@ static void place_upright(PpmLayout *layout, const char *words, PpmBox box, doub
     const size_t count = upright_lines(layout->figure, words, lines);
     for (size_t i = 0; i < count; i++) {
         const double along = (double)(direction > 0 ? i : count - 1 - i) + 0.5;
-        ppm_layout_place(layout, (PpmPlaced){.kind = PPM_PLACED_UPRIGHT,
-                                             .x = x + direction * along * LINE,
-                                             .y = (box.top + box.bottom) / 2,
-                                             .words = lines[i]});
+        ppm_layout_place(layout, (PpmPlaced){PPM_PLACED_UPRIGHT, x + direction * along * LINE,
+                                             (box.top + box.bottom) / 2, .words = lines[i]});
     }
 }
 
@@ -106,11 +103,9 @@ static void place_key(PpmLayout *layout, size_t panel, double left) {
             x = left;
             layout->height += LINE + 1;
         }
-        ppm_layout_place(layout, (PpmPlaced){.kind = PPM_PLACED_ENTRY,
-                                             .x = x + sample,
-                                             .y = layout->height + LINE / 2.0,
-                                             .words = words,
-                                             .layer = entries[i]});
+        ppm_layout_place(layout,
+                         (PpmPlaced){PPM_PLACED_ENTRY, x + sample, layout->height + LINE / 2.0,
+                                     words, .layer = entries[i]});
         x += width + GAP;
     }
     layout->height += count ? LINE + 6 : 0;
@@ -119,16 +114,16 @@ static void place_key(PpmLayout *layout, size_t panel, double left) {
 // The room that the ticks and labels of all panels take, on the left and on the right.
 typedef struct {
     double ticks, labels;
-} Side;
+} Gutter;
 
-static void widen(Side *side, PpmFigure *figure, const PpmRuler *ruler, const PpmTicks *ticks) {
+static void widen(Gutter *side, PpmFigure *figure, const PpmRuler *ruler, const PpmTicks *ticks) {
     const char *lines[MOST_LINES];
     side->ticks = fmax(side->ticks, ticks->widest * PPM_FONT + GAP + 5);
     side->labels = fmax(side->labels, LINE * (double)upright_lines(figure, ruler->label, lines));
 }
 
 // Chooses the ticks, and returns the left and right edges of the panels.
-static PpmBox measure(PpmLayout *layout, Side *left, Side *right) {
+static PpmBox measure(PpmLayout *layout, Gutter *left, Gutter *right) {
     PpmFigure *figure = layout->figure;
     const double height = panel_height(figure);
     for (size_t p = 0; p < figure->panel_count; p++) {
@@ -152,7 +147,7 @@ static PpmBox measure(PpmLayout *layout, Side *left, Side *right) {
 
 static void place_panels(PpmLayout *layout) {
     PpmFigure *figure = layout->figure;
-    Side left = {0}, right = {0};
+    Gutter left = {0}, right = {0};
     PpmBox box = measure(layout, &left, &right);
     stack(layout, PPM_PLACED_TITLE, figure->title, box.left,
           (PPM_FIGURE_WIDTH - EDGE - box.left) / BOLD_WIDTH);
@@ -193,14 +188,17 @@ static void place_box(PpmLayout *layout) {
     frame->box =
         (PpmBox){fmax(EDGE, frame->z.widest * PPM_FONT - 45), top,
                  PPM_FIGURE_WIDTH + fmin(EDGE, 36 - frame->y.widest * PPM_FONT), top + height};
-    layout->height = top + 0.19 * height -
-                     (ppm_words_width(panel->z.label) * PPM_FONT > 150 ? 2 : 1) * LINE - GAP;
-    stack(layout, PPM_PLACED_LABEL, panel->z.label, 80, 150);
-    layout->height = top + 0.95 * height;
-    stack(layout, PPM_PLACED_LABEL, figure->x.label, 135, 220);
+    // The labels go where the ends of the axes fall.
+    enum { Z_WIDTH = 150, Z_AT = 80, X_WIDTH = 220, X_AT = 135, Y_WIDTH = 170, Y_AT = 430 };
+    const double z_end = top + 0.19 * height, foot = top + 0.95 * height;
+    const int z_lines = ppm_words_width(panel->z.label) * PPM_FONT > Z_WIDTH ? 2 : 1;
+    layout->height = z_end - z_lines * LINE - GAP;
+    stack(layout, PPM_PLACED_LABEL, panel->z.label, Z_AT, Z_WIDTH);
+    layout->height = foot;
+    stack(layout, PPM_PLACED_LABEL, figure->x.label, X_AT, X_WIDTH);
     const double below = layout->height;
-    layout->height = top + 0.95 * height;
-    stack(layout, PPM_PLACED_LABEL, panel->y.label, 430, 170);
+    layout->height = foot;
+    stack(layout, PPM_PLACED_LABEL, panel->y.label, Y_AT, Y_WIDTH);
     layout->height = fmax(below, layout->height);
 }
 

@@ -24,11 +24,12 @@ typedef enum {
 } PpmPlacedKind;
 
 typedef struct PpmPlaced {
-    struct PpmPlaced *next;
     PpmPlacedKind kind;
-    double x, y, to_x, to_y;
+    double x, y;
     const char *words;
     const PpmLayer *layer;
+    double to_x, to_y;
+    struct PpmPlaced *next;
 } PpmPlaced;
 
 typedef struct {

@@ -9,6 +9,8 @@
 #include <string.h>
 
 enum { MOST_DOTS = 4000, FEW_RUNS = 130, COLUMNS = 840, ROWS = 500, LEVELS = 4096, DOT = 3 };
+static const double NARROWEST = 1e-9; // of the levels' range, relative: each still differs
+static const double HEAVY = 0.04;     // of a run's weight, as in a cycle of 25 points or fewer
 
 // The levels of a column that hold any weight lie from `first` to before `end`.
 typedef struct PpmLevels {
@@ -24,9 +26,7 @@ bool ppm_orbits_start(PpmOrbits *orbits, PpmFigure *figure, size_t runs) {
                     .columns = columns,
                     .weights = PPM_TAKE(&figure->memory, float, columns *LEVELS),
                     .spare = PPM_TAKE(&figure->memory, float, LEVELS),
-                    .used = PPM_TAKE(&figure->memory, Levels, columns),
-                    .low = INFINITY,
-                    .high = -INFINITY};
+                    .used = PPM_TAKE(&figure->memory, Levels, columns)};
     return !figure->memory.failed;
 }
 
@@ -40,16 +40,14 @@ static void add_weight(PpmOrbits *orbits, size_t column, double height, float we
 
 // The heights are not known beforehand. When one falls outside the levels, those are spread over
 // twice the range so far, which happens only as often as that range doubles.
-static void make_room(PpmOrbits *orbits) {
-    if (orbits->step > 0 && orbits->low >= orbits->base &&
-        orbits->high < orbits->base + LEVELS * orbits->step)
+static void make_room(PpmOrbits *orbits, double low, double high) {
+    if (orbits->step > 0 && low >= orbits->base && high < orbits->base + LEVELS * orbits->step)
         return;
     const double base = orbits->base, step = orbits->step;
-    const double span = fmax(orbits->high - orbits->low, fmax(1e-9 * fabs(orbits->high), 1e-290));
+    const double span = fmax(high - low, fmax(NARROWEST * fabs(high), PPM_LEAST_DRAWN));
     // Powers of two, so that each old level falls within one new level.
     orbits->step = fmax(exp2(ceil(log2(2 * span / LEVELS))), step);
-    orbits->base =
-        orbits->step * floor((orbits->low / 2 + orbits->high / 2) / orbits->step - LEVELS / 2.0);
+    orbits->base = orbits->step * floor((low / 2 + high / 2) / orbits->step - LEVELS / 2.0);
     for (size_t c = 0; c < orbits->columns; c++) {
         const Levels old = orbits->used[c];
         float *weights = orbits->weights + c * LEVELS + old.first;
@@ -72,9 +70,8 @@ void ppm_orbits_add(PpmOrbits *orbits, double x, const double *values, size_t co
         ppm_ruler_cover(ruler, values[i]);
     if (ruler->low > ruler->high)
         return;
-    orbits->low = ruler->log ? log(ruler->low) : ruler->low;
-    orbits->high = ruler->log ? log(ruler->high) : ruler->high;
-    make_room(orbits);
+    make_room(orbits, ruler->log ? log(ruler->low) : ruler->low,
+              ruler->log ? log(ruler->high) : ruler->high);
     for (size_t i = 0; i < count; i++) {
         if (!ppm_ruler_accepts(ruler, values[i]))
             continue;
@@ -104,7 +101,7 @@ static void shade_column(const PpmOrbits *orbits, size_t c, PpmView view, double
     for (size_t row = 0; row < ROWS; row++) {
         const double beside =
             fmax(row ? weights[row - 1] : 0, row + 1 < ROWS ? weights[row + 1] : 0);
-        shades[row] = darkness(beside > 0.04 ? fmax(beside, weights[row]) : weights[row]);
+        shades[row] = darkness(beside > HEAVY ? fmax(beside, weights[row]) : weights[row]);
     }
 }
 

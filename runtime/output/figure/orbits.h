@@ -10,8 +10,7 @@ typedef struct {
     size_t runs, columns, points;
     float *weights, *spare; // by column and level
     struct PpmLevels *used; // by column
-    double low, high;       // of the heights so far, which are logarithms on a log scale
-    double base, step;      // the height of level 0, and from one level to the next
+    double base, step;      // level 0, and the rise to the next; of logarithms on a log scale
 } PpmOrbits;
 
 // The diagram goes in the figure's one panel, whose x axis `runs` values of the parameter span

@@ -4,16 +4,16 @@
 
 #include <math.h>
 
-static const struct {
-    const char *full, *tint;
-} colours[] = {
+static const double END_CLEARANCE = 1e-6; // keeps the stops of a palette apart
+
+const PpmShades ppm_shades[] = {
     [PPM_BLUE] = {"#0072b2", "#cce3f0"},   [PPM_VERMILION] = {"#d55e00", "#f7dfcc"},
     [PPM_GREEN] = {"#009e73", "#d6efe9"},  [PPM_PURPLE] = {"#cc79a7", "#f5e4ed"},
     [PPM_ORANGE] = {"#e69f00", "#faeccc"}, [PPM_SKY] = {"#56b4e9", "#ddf0fb"},
     [PPM_BLACK] = {"#1a1a1a", "#d9d9d9"},  [PPM_GREY] = {"#8c8c8c", "#f0f0f0"},
 };
 
-static const PpmStroke strokes[PPM_PEN_COUNT] = {
+const PpmStroke ppm_strokes[PPM_PEN_COUNT] = {
     [PPM_PEN_BAND] = {9, NULL, 0, 0},
     [PPM_PEN_ARROWS] = {0.7, NULL, 0, 0},
     [PPM_PEN_RULE] = {0.9, NULL, 0, 0},
@@ -35,18 +35,6 @@ static const PpmStroke strokes[PPM_PEN_COUNT] = {
     [PPM_PEN_WEDGE] = {0.85, NULL, 11, 0},
 };
 
-PpmStroke ppm_style_stroke(PpmPen pen) {
-    return strokes[pen];
-}
-
-const char *ppm_style_colour(PpmColour colour) {
-    return colours[colour].full;
-}
-
-const char *ppm_style_tint(PpmColour colour) {
-    return colours[colour].tint;
-}
-
 void ppm_style_write(FILE *out) {
     fputs("unset key\n"
           "set border 3 back linecolor rgb '#444444' linewidth 1\n"
@@ -60,7 +48,7 @@ void ppm_style_write(FILE *out) {
 }
 
 void ppm_style_write_palette(PpmShading shading, PpmView view, FILE *out) {
-    const double zero = fmin(fmax(ppm_view_share(view, 0), 1e-6), 1 - 1e-6);
+    const double zero = fmin(fmax(ppm_view_share(view, 0), END_CLEARANCE), 1 - END_CLEARANCE);
     if (shading == PPM_SHADE_INK)
         fputs("set palette defined (0 '#ffffff', 0.6 '#0072b2', 1 '#003a5c')\n", out);
     else if (shading == PPM_SHADE_DIVERGING)

@@ -13,11 +13,12 @@ typedef struct {
     int backing;        // the point type that whitens the inside of an open mark, or 0
 } PpmStroke;
 
-PpmStroke ppm_style_stroke(PpmPen pen);
-// Such as "#0072b2".
-const char *ppm_style_colour(PpmColour colour);
-// A light shade of it, for areas.
-const char *ppm_style_tint(PpmColour colour);
+typedef struct {
+    const char *full, *tint; // such as "#0072b2", and a light shade of it for areas
+} PpmShades;
+
+extern const PpmStroke ppm_strokes[PPM_PEN_COUNT];
+extern const PpmShades ppm_shades[PPM_GREY + 1];
 
 // The settings that every figure shares.
 void ppm_style_write(FILE *out);
