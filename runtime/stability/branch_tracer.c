@@ -4,6 +4,12 @@
 #include <math.h>
 #include <string.h>
 
+// In ceilings: a curve that stalls so far out has run into rounding on its way to infinity.
+static const double STALLED_FAR = 1e3;
+// A curve along which no parameter changes by this share is a family of equilibria, and no branch.
+static const double FAMILY_DRIFT = 1e-11;
+enum { FEWEST_IF_STUCK = 8 }; // samples: fewer, stuck at both ends, are noise at a degenerate point
+
 bool ppm_tracer_init(PpmTracer *tracer, const PpmSystem *system, const PpmRange ranges[2],
                      const double usual[2], PpmBudget budget, PpmWorkspace *workspace) {
     const size_t size = system->n + 3, area = size * size;
@@ -20,7 +26,34 @@ size_t ppm_tracer_axis(const PpmTracer *tracer) {
     return tracer->field.n + (tracer->field.ranges[0].low == tracer->field.ranges[0].high);
 }
 
-void *ppm_tracer_grow(PpmTracer *tracer, void *items, size_t count, size_t size) {
+// LAPACK sees the transpose and so pivots within rows, whose scales then do not matter.
+bool ppm_tracer_solve(PpmTracer *tracer, size_t size, PpmCurveNewton *newton) {
+    double *matrix = tracer->matrix;
+    ppm_charge(tracer->field.budget.context, ppm_solve_work(size, 2, false));
+    ppm_copy(matrix + (size - 1) * size, newton->normal, size);
+    for (size_t i = 0; i < size; i++) {
+        for (size_t j = 0; j < size; j++)
+            matrix[i * size + j] *= newton->scale[j];
+        newton->step[i] = i + 1 < size ? -newton->step[i] : 0;
+        newton->tangent[i] = i + 1 == size;
+    }
+    if (!ppm_lu_factor(size, matrix, tracer->pivots))
+        return false;
+    ppm_lu_solve(size, matrix, tracer->pivots, 1, newton->step);
+    ppm_lu_solve(size, matrix, tracer->pivots, 1, newton->tangent);
+    newton->orientation = 1;
+    for (size_t i = 0; i < size; i++) {
+        if ((matrix[i * size + i] < 0) != (tracer->pivots[i] != (int)i + 1))
+            newton->orientation = -newton->orientation;
+        newton->step[i] *= newton->scale[i];
+        newton->tangent[i] *= newton->scale[i];
+    }
+    return true;
+}
+
+// Room for one more item. Unlike ppm_reserve it leaves the old list in place, for those who are
+// reading it while branches are added.
+static void *with_room(PpmTracer *tracer, void *items, size_t count, size_t size) {
     if (count & (count - 1))
         return items;
     void *grown = ppm_workspace_take(tracer->workspace, count ? 2 * count : 1, size);
@@ -33,17 +66,16 @@ PpmSample *ppm_tracer_sample(PpmTracer *tracer, const double *z, double omega) {
     PpmField *field = &tracer->field;
     PpmBranch *branch = &tracer->branch;
     const size_t states = field->system->state_count;
-    PpmSample *samples =
-        ppm_tracer_grow(tracer, branch->samples, branch->sample_count, sizeof *samples);
+    PpmSample *samples = with_room(tracer, branch->samples, branch->sample_count, sizeof *samples);
     double *place = PPM_TAKE(tracer->workspace, double, field->width + 1 + states);
     if (!samples || !place)
         return NULL;
     double *state = place + field->width + 1;
-    memcpy(place, z, field->width * sizeof *z);
-    ppm_field_tidy(field, place, 1e-13);
+    ppm_copy(place, z, field->width);
+    ppm_field_tidy(field, place, PPM_ROUNDING);
     place[field->width] = omega;
     const double *observed = ppm_field_observe(field, place);
-    memcpy(state, observed, states * sizeof *state);
+    ppm_copy(state, observed, states);
     branch->samples = samples;
     samples[branch->sample_count] = (PpmSample){.params = {z[field->n], z[field->n + 1]},
                                                 .state = state,
@@ -67,7 +99,7 @@ void ppm_sample_set_lyapunov(PpmSample *sample, double lyapunov) {
 bool ppm_tracer_keep(PpmTracer *tracer) {
     PpmDiagram *diagram = &tracer->diagram;
     PpmBranch *branches =
-        ppm_tracer_grow(tracer, diagram->branches, diagram->branch_count, sizeof *branches);
+        with_room(tracer, diagram->branches, diagram->branch_count, sizeof *branches);
     bool *pinned = PPM_TAKE(tracer->workspace, bool, tracer->field.n);
     if (!branches || !pinned)
         return false;
@@ -96,8 +128,7 @@ static void reverse(PpmBranch *branch) {
 static void rotate(PpmBranch *branch) {
     const size_t count = branch->sample_count - 1;
     size_t first = 0;
-    while (first < count && (branch->samples[first].type == PPM_REGULAR ||
-                             branch->samples[first].type == PPM_YIELD_PEAK))
+    while (first < count && !ppm_sample_divides(&branch->samples[first]))
         first++;
     reverse_samples(branch->samples, first);
     reverse_samples(branch->samples + first, count - first);
@@ -105,24 +136,22 @@ static void rotate(PpmBranch *branch) {
     branch->samples[count] = branch->samples[0];
 }
 
-// A curve that stalls far out has run into rounding on its way to infinity.
 static PpmEnd follow(PpmTracer *tracer, PpmCurve *curve, const double *start, int sign) {
     const PpmBranch *branch = &tracer->branch;
     tracer->wanted = 1;
     const PpmEnd end = ppm_curve_follow(curve, start, NULL, sign);
     if (end == PPM_END_UNFINISHED && branch->sample_count > 0 &&
-        ppm_field_excess(&tracer->field, branch->samples[branch->sample_count - 1].place) > 1e3)
+        ppm_field_excess(&tracer->field, ppm_branch_end(branch, true)->place) > STALLED_FAR)
         return PPM_END_UNBOUNDED;
     return end;
 }
 
-// A curve along which no parameter changes is a family of equilibria, and no branch.
 static bool moves(const PpmField *field, const PpmBranch *branch) {
     for (size_t i = 1; i < branch->sample_count; i++)
         for (size_t a = 0; a < 2; a++) {
             const double first = branch->samples[0].params[a];
             if (fabs(branch->samples[i].params[a] - first) >
-                1e-11 * fmax(fabs(first), field->floors[field->n + a]))
+                FAMILY_DRIFT * fmax(fabs(first), field->floors[field->n + a]))
                 return true;
         }
     return false;
@@ -132,8 +161,6 @@ bool ppm_trace_both_ways(PpmTracer *tracer, PpmCurve *curve, PpmPointType curve_
                          const double *start) {
     PpmBranch *branch = &tracer->branch;
     *branch = (PpmBranch){.kind = curve_of ? PPM_CURVE : PPM_EQUILIBRIA, .curve_of = curve_of};
-    if (ppm_budget_spent(tracer->field.budget))
-        return false;
     branch->ends[0] = branch->ends[1] = follow(tracer, curve, start, 1);
     if (branch->sample_count == 0)
         return false;
@@ -146,10 +173,10 @@ bool ppm_trace_both_ways(PpmTracer *tracer, PpmCurve *curve, PpmPointType curve_
     }
     const bool stuck =
         branch->ends[0] == PPM_END_UNFINISHED && branch->ends[1] == PPM_END_UNFINISHED;
-    if (branch->sample_count < (stuck ? 8 : 2) || !moves(&tracer->field, branch))
+    if (branch->sample_count < (stuck ? FEWEST_IF_STUCK : 2) || !moves(&tracer->field, branch))
         return false;
     const size_t axis = curve->ranges[0].index;
-    if (branch->samples[0].place[axis] > branch->samples[branch->sample_count - 1].place[axis])
+    if (branch->samples[0].place[axis] > ppm_branch_end(branch, true)->place[axis])
         reverse(branch);
     return ppm_tracer_keep(tracer);
 }
@@ -160,7 +187,7 @@ bool ppm_tracer_knows(const PpmTracer *tracer, const PpmCurve *curve, PpmPointTy
         const PpmBranch *branch = &tracer->diagram.branches[b];
         if (branch->kind != PPM_CYCLES && branch->curve_of == curve_of &&
             memcmp(branch->pinned, tracer->field.pinned, tracer->field.n * sizeof(bool)) == 0 &&
-            ppm_curve_passes(curve, branch, z, 1e-6))
+            ppm_curve_passes(curve, branch, z))
             return true;
     }
     return false;

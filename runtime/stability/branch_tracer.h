@@ -58,8 +58,17 @@ const PpmSample *ppm_tracer_twin(const PpmTracer *tracer, const double *z, PpmPo
 PpmCurve ppm_equilibrium_curve(PpmTracer *tracer);
 size_t ppm_tracer_axis(const PpmTracer *tracer);
 
-// Returns a list of `count` items with room for one more, or NULL. The room is implied by the
-// count.
-void *ppm_tracer_grow(PpmTracer *tracer, void *items, size_t count, size_t size);
+// Finishes a curve's `solve`. The first size − 1 rows of tracer->matrix hold F', and newton->step
+// holds F; both are overwritten.
+bool ppm_tracer_solve(PpmTracer *tracer, size_t size, PpmCurveNewton *newton);
+
+static inline PpmSample *ppm_branch_end(const PpmBranch *branch, bool last) {
+    return &branch->samples[last ? branch->sample_count - 1 : 0];
+}
+
+// Whether a sample is a special point, at which stretches end.
+static inline bool ppm_sample_divides(const PpmSample *sample) {
+    return sample->type != PPM_REGULAR && sample->type != PPM_YIELD_PEAK;
+}
 
 #endif

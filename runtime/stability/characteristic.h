@@ -20,11 +20,16 @@ typedef struct {
     bool failed; // memory ran out
 } PpmRoots;
 
+// Adds a real root, or a pair by its upper member; the lower is passed over.
 void ppm_roots_add(PpmRoots *roots, PpmComplex value, double error);
+
+// The longest lag with which a state is read, or 0.
+double ppm_longest_lag(const PpmCharacteristic *delta, size_t state);
 
 // Moves roots[0..moving) onto roots of det Δ by Newton's method, each repelled by all the others
 // of roots[0..count) so that no two settle on one simple root (Aberth, 1973). `errors` gets an
-// estimate for each that moved, or infinity where it did not converge.
+// estimate for each that moved, or infinity where it did not converge. One that is within
+// its error of the real axis is put on it.
 void ppm_refine_roots(const PpmCharacteristic *delta, PpmComplex *roots, size_t moving,
                       size_t count, double *errors);
 

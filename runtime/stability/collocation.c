@@ -6,6 +6,8 @@
 // point; the parameter and the period; and the two right sides.
 #include "runtime/stability/collocation.h"
 
+#include "runtime/core/gauss.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -13,62 +15,22 @@ typedef struct {
     size_t own;                // columns that are eliminated
     size_t first, extra, side; // where the other groups of columns start
     size_t columns, rows;
-} Layout;
+} BlockLayout;
 
-static Layout layout_of(size_t n) {
+static BlockLayout layout_of(size_t n) {
     const size_t own = PPM_DEGREE * n;
-    return (Layout){own, own + n, own + 2 * n, own + 2 * n + 2, own + 2 * n + 4, own + n + 2};
+    return (BlockLayout){own, own + n, own + 2 * n, own + 2 * n + 2, own + 2 * n + 4, own + n + 2};
 }
 
-static double *block_of(const PpmOrbit *orbit, const Layout *at, size_t interval) {
+static double *block_of(const PpmOrbit *orbit, const BlockLayout *at, size_t interval) {
     return orbit->blocks + interval * at->rows * at->columns;
 }
 
-// Gaussian elimination of the first `count` columns, with pivots from the first `candidates` rows.
-// Returns the sign of the product of pivots and exchanges, or 0.
-static int eliminate(double *matrix, size_t rows, size_t columns, size_t count, size_t candidates) {
-    int sign = 1;
-    for (size_t k = 0; k < count; k++) {
-        double *pivot = matrix + k * columns, *best = pivot;
-        for (size_t i = k + 1; i < candidates; i++)
-            if (fabs(matrix[i * columns + k]) > fabs(best[k]))
-                best = matrix + i * columns;
-        if (!(fabs(best[k]) > 0))
-            return 0;
-        if ((best != pivot) != (best[k] < 0))
-            sign = -sign;
-        for (size_t j = k; best != pivot && j < columns; j++) {
-            const double entry = pivot[j];
-            pivot[j] = best[j];
-            best[j] = entry;
-        }
-        for (double *row = pivot + columns; row < matrix + rows * columns; row += columns) {
-            const double factor = row[k] / pivot[k];
-            for (size_t j = k + 1; factor != 0 && j < columns; j++)
-                row[j] -= factor * pivot[j];
-        }
-    }
-    return sign;
-}
-
-// Solves for x[0..count) from the eliminated rows, given x[count..known).
-static void substitute(const double *matrix, size_t columns, size_t count, size_t known,
-                       size_t side, double *x) {
-    for (size_t k = count; k-- > 0;) {
-        const double *row = matrix + k * columns;
-        double sum = row[side];
-        for (size_t j = k + 1; j < known; j++)
-            sum -= row[j] * x[j];
-        x[k] = sum / row[k];
-    }
-}
-
 // y′ − period·f(y) = 0 at Gauss point k. A pinned state has y = 0 instead.
-static bool collocate(PpmOrbit *orbit, const Layout *at, const PpmNewton *newton, size_t interval,
-                      size_t k) {
+static bool collocate(PpmOrbit *orbit, const BlockLayout *at, const PpmCurveNewton *newton,
+                      size_t interval, size_t k) {
     const size_t n = orbit->n;
-    const double span =
-        exp(newton->z[PPM_ORBIT_LOG_PERIOD]) * (orbit->mesh[interval + 1] - orbit->mesh[interval]);
+    const double span = ppm_orbit_span(orbit, newton->z, interval);
     ppm_orbit_go(orbit, newton->z, interval, orbit->gauss[k]);
     if (!ppm_orbit_evaluate(orbit, false))
         return false;
@@ -96,8 +58,8 @@ static bool collocate(PpmOrbit *orbit, const Layout *at, const PpmNewton *newton
 }
 
 // The phase is fixed by making the change from the reference orbit orthogonal to its motion.
-static void add_dense_rows(const PpmOrbit *orbit, const Layout *at, const PpmNewton *newton,
-                           size_t interval) {
+static void add_dense_rows(const PpmOrbit *orbit, const BlockLayout *at,
+                           const PpmCurveNewton *newton, size_t interval) {
     const size_t n = orbit->n, points = orbit->intervals * PPM_DEGREE;
     double *phase = block_of(orbit, at, interval) + (at->rows - 2) * at->columns,
            *normal = phase + at->columns;
@@ -116,7 +78,7 @@ static void add_dense_rows(const PpmOrbit *orbit, const Layout *at, const PpmNew
 }
 
 // Starts an interval's block with the n + 2 rows that are left of the one before.
-static void carry_over(const PpmOrbit *orbit, const Layout *at, const PpmNewton *newton,
+static void carry_over(const PpmOrbit *orbit, const BlockLayout *at, const PpmCurveNewton *newton,
                        size_t interval) {
     const size_t n = orbit->n;
     double *block = block_of(orbit, at, interval);
@@ -125,8 +87,8 @@ static void carry_over(const PpmOrbit *orbit, const Layout *at, const PpmNewton 
         double *row = block + (i < n ? i : at->own + i) * at->columns;
         if (interval > 0) {
             const double *left = block_of(orbit, at, interval - 1) + (at->own + i) * at->columns;
-            memcpy(row, left + at->own, n * sizeof *row);
-            memcpy(row + at->first, left + at->first, (n + 4) * sizeof *row);
+            ppm_copy(row, left + at->own, n);
+            ppm_copy(row + at->first, left + at->first, (n + 4));
         } else if (i < n) {
             row[i] = 1;
             row[at->first + i] = -1;
@@ -139,7 +101,7 @@ static void carry_over(const PpmOrbit *orbit, const Layout *at, const PpmNewton 
 }
 
 // Closes the orbit: its last point is its first. This leaves n + 2 equations, in the last block.
-static int close_orbit(const PpmOrbit *orbit, const Layout *at) {
+static int close_orbit(const PpmOrbit *orbit, const BlockLayout *at) {
     const size_t n = orbit->n;
     double *closed = block_of(orbit, at, orbit->intervals);
     for (size_t i = 0; i < n + 2; i++) {
@@ -148,38 +110,44 @@ static int close_orbit(const PpmOrbit *orbit, const Layout *at) {
         for (size_t j = 0; j < n + 4; j++)
             closed[i * (n + 4) + j] = left[at->first + j] + (j < n ? left[at->own + j] : 0);
     }
-    return eliminate(closed, n + 2, n + 4, n + 2, n + 2);
+    return ppm_eliminate(closed, n + 2, n + 4, n + 2, n + 2);
 }
 
-static void solve_backwards(const PpmOrbit *orbit, const Layout *at, const double *scale,
+static void solve_backwards(const PpmOrbit *orbit, const BlockLayout *at, const double *scale,
                             size_t side, double *result) {
     const size_t n = orbit->n;
     double *x = orbit->spare;
-    substitute(block_of(orbit, at, orbit->intervals), n + 4, n + 2, n + 2, n + 2 + side,
-               x + at->first);
-    memcpy(x, x + at->first, n * sizeof *x);
+    ppm_substitute(block_of(orbit, at, orbit->intervals), n + 4, n + 2, n + 2, n + 2 + side,
+                   x + at->first);
+    ppm_copy(x, x + at->first, n);
     for (size_t j = 0; j < PPM_ORBIT_POINTS; j++)
         result[j] = x[at->extra + j] * scale[j];
     for (size_t interval = orbit->intervals; interval-- > 0;) {
-        memcpy(x + at->own, x, n * sizeof *x);
-        substitute(block_of(orbit, at, interval), at->columns, at->own, at->side, at->side + side,
-                   x);
+        ppm_copy(x + at->own, x, n);
+        ppm_substitute(block_of(orbit, at, interval), at->columns, at->own, at->side,
+                       at->side + side, x);
         for (size_t column = 0; column < at->own; column++)
             result[PPM_ORBIT_POINTS + interval * at->own + column] =
                 x[column] * orbit->units[column % n];
     }
 }
 
-bool ppm_orbit_solve(PpmOrbit *orbit, PpmNewton *newton) {
-    const Layout at = layout_of(orbit->n);
+bool ppm_orbit_solve(PpmOrbit *orbit, PpmCurveNewton *newton) {
+    const BlockLayout at = layout_of(orbit->n);
+    const PpmBudget budget = orbit->field->budget;
     int sign = 1;
     for (size_t interval = 0; interval < orbit->intervals && sign; interval++) {
+        ppm_charge(budget.context,
+                   400 + (double)(at.rows * at.columns) * (7 + 0.4 * (double)at.own));
+        if (ppm_budget_spent(budget))
+            return false;
         carry_over(orbit, &at, newton, interval);
         add_dense_rows(orbit, &at, newton, interval);
         for (size_t k = 0; k < PPM_DEGREE; k++)
             if (!collocate(orbit, &at, newton, interval, k))
                 return false;
-        sign *= eliminate(block_of(orbit, &at, interval), at.rows, at.columns, at.own, at.rows - 2);
+        sign *=
+            ppm_eliminate(block_of(orbit, &at, interval), at.rows, at.columns, at.own, at.rows - 2);
     }
     newton->orientation = sign ? sign * close_orbit(orbit, &at) : 0;
     if (!newton->orientation)

@@ -27,11 +27,14 @@ typedef struct {
 
     double *y, *place;        // a point, in coordinates and as the field's z
     double *rates, *jacobian; // there, in units: n, and n × (n + 1) with the parameter last
-    double *blocks, *spare;
+    double *blocks, *spare;   // scratch, for solving and for the multipliers
 } PpmOrbit;
 
-bool ppm_orbit_init(PpmOrbit *orbit, PpmField *field, PpmWorkspace *workspace);
+void ppm_orbit_init(PpmOrbit *orbit, PpmField *field, PpmWorkspace *workspace);
 size_t ppm_orbit_size(const PpmOrbit *orbit, size_t intervals);
+// An interval's share of the period, counted round the orbit; and the time that it takes.
+double ppm_orbit_width(const PpmOrbit *orbit, size_t interval);
+double ppm_orbit_span(const PpmOrbit *orbit, const double *z, size_t interval);
 // The coordinates at point number `point`, counted round the orbit.
 const double *ppm_orbit_point(const PpmOrbit *orbit, const double *z, size_t point);
 
@@ -41,7 +44,7 @@ void ppm_orbit_go_to_time(PpmOrbit *orbit, const double *z, double time);
 // Fills `rates` and `jacobian` there. The pinned states' own block is left 0 unless `transverse`.
 bool ppm_orbit_evaluate(PpmOrbit *orbit, bool transverse);
 
-bool ppm_orbit_solve(PpmOrbit *orbit, PpmNewton *newton);
+bool ppm_orbit_solve(PpmOrbit *orbit, PpmCurveNewton *newton);
 // Moves the node to a new mesh if this one no longer suits it.
 void ppm_orbit_adapt(PpmOrbit *orbit, PpmNode *node);
 // The Floquet multipliers, without the trivial one. Leaves `spectrum` alone on failure.

@@ -6,6 +6,9 @@
 #include <math.h>
 #include <string.h>
 
+// As shares of the largest: a part of a null vector, and a sum of terms, that are only rounding.
+static const double UNEXCITED = 1e-11, CANCELLED = 1e-11;
+
 static size_t direction_size(const PpmField *field) {
     return (field->system->delay_count + 1) * field->n + 2;
 }
@@ -33,6 +36,8 @@ static PpmComplex phase(const PpmField *field, double omega, size_t k) {
 void ppm_mode_matrix(const PpmMode *mode, double omega, size_t stride, PpmComplex *matrix) {
     const PpmField *field = mode->field;
     const size_t n = field->n;
+    ppm_charge(field->budget.context,
+               (double)((field->system->delay_count + 2) * (50 + 15 * n * n)));
     const PpmComplex own = field->system->discrete ? cexp(I * omega) : I * omega;
     for (size_t at = 0; at < n * n; at++)
         matrix[at / n * stride + at % n] = at % (n + 1) ? 0 : mode->active[at / n] ? own : 1;
@@ -55,10 +60,11 @@ bool ppm_mode_find(PpmMode *mode, const double *z, double omega) {
     ppm_mode_matrix(mode, omega, n, mode->matrix);
     for (size_t at = 0; at < n * n; at++)
         mode->matrix[at] *= mode->scale[at % n] / mode->scale[at / n];
+    ppm_charge(field->budget.context, ppm_solve_work(n, 6, true));
     if (!ppm_null_vectors(n, mode->matrix, mode->left, mode->right))
         return false;
     for (size_t i = 0; i < n; i++) {
-        mode->excited[i] = cabs(mode->right[i]) > 1e-11;
+        mode->excited[i] = cabs(mode->right[i]) > UNEXCITED;
         mode->transverse |= mode->excited[i] && field->pinned[i];
         mode->right[i] *= mode->excited[i] ? mode->scale[i] : 0;
         mode->left[i] /= mode->scale[i];
@@ -72,6 +78,7 @@ bool ppm_mode_find(PpmMode *mode, const double *z, double omega) {
 static PpmComplex delayed_term(const PpmMode *mode, size_t k) {
     const size_t n = mode->field->n;
     PpmComplex sum = 0;
+    ppm_charge(mode->field->budget.context, (double)(50 + 15 * n * n));
     for (size_t at = 0; at < n * n; at++)
         if (mode->active[at / n] && mode->active[at % n])
             sum += mode->left[at / n] * mode->field->matrices[k * n * n + at] * mode->right[at % n];
@@ -109,6 +116,7 @@ static void set_direction(PpmMode *mode, size_t slot, const PpmComplex *vector, 
 static void differentiate(PpmMode *mode, const double *z, size_t order) {
     PpmField *field = mode->field;
     const size_t n = field->n, size = direction_size(field);
+    ppm_charge(field->budget.context, (double)(size * (60 + (8U << order))));
     memset(mode->vectors, 0, n * sizeof *mode->vectors);
     for (size_t parts = 0; parts < 1U << order; parts++) {
         PpmComplex unit = 1;
@@ -170,6 +178,7 @@ static PpmComplex feedback(PpmMode *mode, const double *z, bool doubled, double 
     differentiate(mode, z, 2);
     ppm_mode_matrix(mode, omega, n, mode->matrix);
     const bool forced = ppm_largest(2 * n, (const double *)mode->vectors) > 0;
+    ppm_charge(mode->field->budget.context, ppm_solve_work(n, 1, true));
     if (forced && !ppm_solve_complex(n, mode->matrix, 1, mode->vectors))
         return NAN;
     set_direction(mode, 0, mode->right, mode->omega, doubled);
@@ -188,7 +197,7 @@ double ppm_mode_lyapunov(PpmMode *mode, const double *z) {
     sum += feedback(mode, z, true, &size);
     sum += 2 * feedback(mode, z, false, &size);
     const PpmComplex slope = ppm_mode_slope(mode);
-    if (fabs(creal(sum / slope)) <= 1e-11 * size / cabs(slope))
+    if (fabs(creal(sum / slope)) <= CANCELLED * size / cabs(slope))
         return 0;
     for (size_t i = 0; i < system->n; i++)
         length = hypot(length, mode->active[i] ? cabs(mode->right[i]) : 0);

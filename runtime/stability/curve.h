@@ -5,9 +5,14 @@
 #ifndef RUNTIME_STABILITY_CURVE_H
 #define RUNTIME_STABILITY_CURVE_H
 
+#include "runtime/core/doubles.h"
+#include "runtime/core/workspace.h"
 #include "runtime/stability/diagram.h"
 
 enum { PPM_TESTS = 3 };
+
+// In scales: points this close are one. It leaves room for what was located or extrapolated.
+static const double PPM_SAME_POINT = 1e-6;
 
 typedef struct {
     double *z, *tangent;
@@ -22,7 +27,7 @@ typedef struct {
     double *step, *tangent;
     int orientation;
     bool settled; // F is 0 to rounding
-} PpmNewton;
+} PpmCurveNewton;
 
 typedef struct {
     size_t test;                   // PPM_TESTS for an eigenvalue
@@ -30,7 +35,7 @@ typedef struct {
     const PpmNode *before, *after; // close by, on each side
     bool abrupt;                   // the sign changes by a jump
     bool at_end;                   // of the range; there and just short of it, `before` is `after`
-} PpmEvent;
+} PpmCurveEvent;
 
 typedef struct {
     size_t index; // of an unknown
@@ -38,7 +43,7 @@ typedef struct {
 } PpmRange;
 
 typedef struct {
-    bool (*solve)(void *context, PpmNewton *newton);
+    bool (*solve)(void *context, PpmCurveNewton *newton);
     void (*scale)(void *context, const double *z, double *scale);
     // Functions that are positive inside the domain.
     void (*margins)(void *context, const double *z, double *margins);
@@ -46,7 +51,7 @@ typedef struct {
     void (*measure)(void *context, PpmNode *node, bool spectrum);
     // Receives the nodes in order; `event` is NULL at a plain one. Returns false, and a reason, to
     // stop.
-    bool (*visit)(void *context, const PpmNode *node, const PpmEvent *event, PpmEnd *end);
+    bool (*visit)(void *context, const PpmNode *node, const PpmCurveEvent *event, PpmEnd *end);
     // Optional: fits the equations to the node that the next step starts from, rewriting the node
     // if need be. Returns whether it must be corrected again.
     bool (*rebase)(void *context, PpmNode *node);
@@ -55,7 +60,9 @@ typedef struct {
 typedef struct {
     void *context;
     PpmCurveMethods methods;
-    size_t size, capacity; // the number of unknowns, which `rebase` may change, and its limit
+    PpmBudget budget;        // once it is spent, no more nodes are visited
+    PpmWorkspace *workspace; // whose `failed` is set if memory runs out
+    size_t size, capacity;   // the number of unknowns, which `rebase` may change, and its limit
     PpmRange ranges[2];
     size_t range_count, margin_count;
     bool discrete;    // eigenvalues are judged by their modulus
@@ -74,12 +81,7 @@ bool ppm_curve_step_off(const PpmCurve *curve, double *z, const double *heading,
 // The parameter's scale is multiplied by `stretch`: a small loop is found when it looks round.
 bool ppm_curve_approach(const PpmCurve *curve, double *z, double stretch);
 bool ppm_curve_is_inside(const PpmCurve *curve, const double *z);
-// Whether `z` is on the samples' stretch of the curve, to `tolerance`.
-bool ppm_curve_passes(const PpmCurve *curve, const PpmBranch *branch, const double *z,
-                      double tolerance);
-
-// A `solve` for dense equations. The first size − 1 rows of `matrix` hold F', and newton->step
-// holds F; both are overwritten.
-bool ppm_curve_solve_dense(size_t size, double *matrix, int *pivots, PpmNewton *newton);
+// Whether `z` is on the samples' stretch of the curve.
+bool ppm_curve_passes(const PpmCurve *curve, const PpmBranch *branch, const double *z);
 
 #endif

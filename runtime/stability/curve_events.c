@@ -4,15 +4,20 @@
 // which is 0 only at a true crossing. So a neutral saddle goes unnoticed, as it should, and a Hopf
 // point beside a fold has a function of its own. Those that stay on the boundary are passed over.
 #include <math.h>
-#include <string.h>
 
+#include "runtime/core/bracket.h"
 #include "runtime/stability/curve_walk.h"
 
-enum { MOST_EVENTS = 32, MOST_TRIALS = 70 };
-
-static bool is_marginal(const PpmWalk *walk, PpmEigenvalue value) {
-    return !(fabs(ppm_growth(value, walk->curve->discrete)) > value.error);
-}
+enum { MOST_EVENTS = 32 }; // in one short step: more come from symmetry, and coincide
+// As shares of a step: how closely a zero is located, and when two have room for a node between.
+static const double LOCATED = 1e-11, APART = 1e-4;
+// As shares of a signal's size at a step's ends: it is 0; it all but vanishes; what is left of it
+// after a search shows a jump.
+static const double VANISHED = 1e-10, TOUCHING = 1e-4, JUMP = 1e-3;
+static const double STRAYED = 0.3;     // in steps: a correction so long has found another curve
+static const double NEAR_FOLD = 1e-3;  // in scales: a zero so near may be a fold on the range's end
+static const double FLAT_ZERO = 0.03;  // in steps: and one so near may be of higher order
+static const double STEADY_PAIR = 0.9; // the least share of its frequency kept over a step
 
 static double separation(PpmEigenvalue a, PpmEigenvalue b) {
     return hypot(a.re - b.re, fabs(a.im) - fabs(b.im));
@@ -28,7 +33,7 @@ static PpmEigenvalue nearest(const PpmSpectrum *spectrum, PpmEigenvalue value) {
 
 static PpmEigenvalue ranked(const PpmWalk *walk, const PpmNode *node, size_t rank) {
     for (size_t i = 0; i < node->spectrum.count; i++)
-        if (!is_marginal(walk, node->spectrum.values[i]) && rank-- == 0)
+        if (ppm_side_of(node->spectrum.values[i], walk->curve->discrete) && rank-- == 0)
             return node->spectrum.values[i];
     return (PpmEigenvalue){NAN, NAN, NAN};
 }
@@ -63,7 +68,7 @@ static bool changes_sign(const PpmWalk *walk, size_t signal) {
 static bool one_turns_stable(const PpmWalk *walk, const PpmNode *from, const PpmNode *to) {
     for (size_t rank = 0; rank < from->spectrum.unstable; rank++) {
         const PpmEigenvalue then = nearest(&to->spectrum, ranked(walk, from, rank));
-        if (ppm_growth(then, walk->curve->discrete) < -then.error)
+        if (ppm_side_of(then, walk->curve->discrete) < 0)
             return true;
     }
     return false;
@@ -84,7 +89,7 @@ PpmChange ppm_walk_change(const PpmWalk *walk) {
 bool ppm_walk_touches(const PpmWalk *walk) {
     for (size_t signal = 0; signal < signal_count(&walk->here, &walk->next); signal++)
         if (fabs(signal_at(walk, &walk->next, signal)) <
-            1e-4 * fabs(signal_at(walk, &walk->here, signal)))
+            TOUCHING * fabs(signal_at(walk, &walk->here, signal)))
             return true;
     return false;
 }
@@ -113,13 +118,13 @@ static void probe_at(PpmWalk *walk, double u, bool spectrum) {
         walk->spare[i] = a->z[i] + u * u * (1 + 2 * v) * (b->z[i] - a->z[i]) +
                          length * u * v * (v * a->tangent[i] - u * b->tangent[i]);
     PpmNode *probe = &walk->probe;
-    memcpy(probe->z, walk->spare, size * sizeof *probe->z);
+    ppm_copy(probe->z, walk->spare, size);
     ppm_walk_aim(walk, a->tangent);
     if (a->orientation != b->orientation || !ppm_walk_correct(walk, probe) ||
-        ppm_walk_distance(walk, probe->z, walk->spare) > 0.3 * length) {
-        memcpy(probe->z, walk->spare, size * sizeof *probe->z);
+        ppm_walk_distance(walk, probe->z, walk->spare) > STRAYED * length) {
+        ppm_copy(probe->z, walk->spare, size);
         if (!ppm_walk_linearise(walk, probe)) {
-            memcpy(probe->tangent, a->tangent, size * sizeof *probe->z);
+            ppm_copy(probe->tangent, a->tangent, size);
             probe->orientation = 0;
         }
     }
@@ -140,39 +145,33 @@ static PpmEigenvalue probed_value(const PpmWalk *walk, size_t signal) {
 
 typedef struct {
     double fraction;
-    PpmEvent event;
-} Located;
+    PpmCurveEvent event;
+} LocatedEvent;
 
-// The Illinois method, which bisects when it has no better guess.
-static Located locate(PpmWalk *walk, size_t signal) {
+static LocatedEvent locate(PpmWalk *walk, size_t signal) {
     const bool spectral = signal >= PPM_TESTS;
-    double ends[] = {0, 1};
+    PpmBracket bracket = {.ends = {0, 1}};
     double values[] = {signal_at(walk, &walk->here, signal), signal_at(walk, &walk->next, signal)};
     const double size = fmax(fabs(values[0]), fabs(values[1]));
     const bool starts_positive = values[0] > 0; // a root too stable to be listed is NaN
-    Located found = {
+    LocatedEvent found = {
         0, {spectral ? PPM_TESTS : signal, {0, 0, 0}, &walk->here, &walk->next, false, false}};
     double value = NAN;
-    for (int trial = 0, last_side = -1; trial < MOST_TRIALS && ends[1] - ends[0] > 1e-11; trial++) {
-        const double share = values[0] / (values[0] - values[1]);
-        const bool usable = trial < 12 && share > 0 && share < 1;
-        found.fraction = ends[0] + (ends[1] - ends[0]) * (usable ? share : 0.5);
+    while (bracket.ends[1] - bracket.ends[0] > LOCATED && !ppm_budget_spent(walk->curve->budget)) {
+        found.fraction = ppm_bracket_guess(&bracket, values[0], values[1]);
         probe_at(walk, found.fraction, spectral);
         if (spectral)
             found.event.value = probed_value(walk, signal);
         value = spectral ? ppm_growth(found.event.value, walk->curve->discrete)
                          : walk->probe.tests[signal];
-        if (fabs(value) <= 1e-10 * size || (isnan(value) && !spectral))
+        if (fabs(value) <= VANISHED * size || (isnan(value) && !spectral))
             break;
-        const int side = (value > 0) != starts_positive;
-        ends[side] = found.fraction;
+        const bool side = (value > 0) != starts_positive;
         values[side] = value;
-        if (side == last_side)
-            values[!side] /= 2;
-        last_side = side;
+        ppm_bracket_move(&bracket, side, found.fraction);
     }
     found.event.abrupt =
-        isnan(value) ? spectral : fabs(value) > fmax(1e-3 * size, found.event.value.error);
+        isnan(value) ? spectral : fabs(value) > fmax(JUMP * size, found.event.value.error);
     return found;
 }
 
@@ -183,20 +182,20 @@ static bool is_second_of_pair(const PpmWalk *walk, size_t signal) {
 }
 
 void ppm_walk_visit_events(PpmWalk *walk) {
-    Located found[MOST_EVENTS];
+    LocatedEvent found[MOST_EVENTS];
     size_t count = 0;
     const size_t signals = signal_count(&walk->here, &walk->next);
     for (size_t signal = 0; signal < signals && count < MOST_EVENTS; signal++) {
         if (!changes_sign(walk, signal) || is_second_of_pair(walk, signal))
             continue;
-        const Located one = locate(walk, signal);
+        const LocatedEvent one = locate(walk, signal);
         size_t i = count++;
         for (; i > 0 && found[i - 1].fraction > one.fraction; i--)
             found[i] = found[i - 1];
         found[i] = one;
     }
     for (size_t i = 0; i < count; i++) {
-        if (i > 0 && found[i].fraction - found[i - 1].fraction > 1e-4) {
+        if (i > 0 && found[i].fraction - found[i - 1].fraction > APART) {
             probe_at(walk, (found[i].fraction + found[i - 1].fraction) / 2, true);
             ppm_walk_visit(walk, &walk->probe, NULL);
         }
@@ -211,7 +210,7 @@ static PpmEigenvalue value_ahead(const PpmWalk *walk, size_t signal, double dist
     const PpmEigenvalue then = ranked(walk, &walk->previous, signal - PPM_TESTS);
     const PpmEigenvalue now = ranked(walk, &walk->here, signal - PPM_TESTS);
     const double share = distance / walk->behind;
-    if (now.im < 0 || now.im < 0.9 * then.im)
+    if (now.im < 0 || now.im < STEADY_PAIR * then.im)
         return (PpmEigenvalue){NAN, NAN, NAN};
     return (PpmEigenvalue){now.re + share * (now.re - then.re), now.im + share * (now.im - then.im),
                            now.error};
@@ -223,23 +222,22 @@ bool ppm_walk_visit_last_events(PpmWalk *walk, double gap, size_t param) {
     for (size_t signal = 0; signal < signal_count(&walk->previous, &walk->here); signal++) {
         const double distance = zero_ahead(walk, signal);
         // Towards a fold on the end the parameter hardly moves, and the zero lies at twice the gap.
-        const bool touching = distance < 1e-3 && (distance - gap) * speed < 1e-8;
-        if (distance > 1.001 * gap && !touching)
+        const bool touching = distance < NEAR_FOLD && (distance - gap) * speed < PPM_ON_BOUND;
+        if (distance > (1 + PPM_FORESIGHT) * gap && !touching)
             continue;
         // Where a rate is 0 at the end, a zero of higher order seems to lie nearer than it does.
-        const bool flat = walk->probe.z[param] == 0 && distance < 0.03 * walk->behind;
-        PpmEvent event = {.test = signal < PPM_TESTS ? signal : PPM_TESTS,
-                          .before = &walk->here,
-                          .after = &walk->here,
-                          .at_end = distance > 0.999 * gap || flat};
+        const bool flat = walk->probe.z[param] == 0 && distance < FLAT_ZERO * walk->behind;
+        PpmCurveEvent event = {.test = signal < PPM_TESTS ? signal : PPM_TESTS,
+                               .before = &walk->here,
+                               .after = &walk->here,
+                               .at_end = distance > (1 - PPM_FORESIGHT) * gap || flat};
         if (signal >= PPM_TESTS)
             event.value = value_ahead(walk, signal, distance);
         if (isnan(event.value.re))
             continue;
         PpmNode node = walk->here;
         node.z = event.at_end && distance < 1.5 * gap ? walk->probe.z : walk->spare;
-        for (size_t i = 0; i < walk->curve->size; i++)
-            walk->spare[i] = walk->here.z[i] + distance * walk->here.tangent[i];
+        ppm_walk_move(walk, walk->spare, walk->here.z, distance, walk->here.tangent);
         if (event.at_end)
             walk->spare[param] = walk->probe.z[param];
         ppm_walk_visit(walk, &node, &event);

@@ -2,7 +2,6 @@
 #ifndef RUNTIME_STABILITY_CURVE_WALK_H
 #define RUNTIME_STABILITY_CURVE_WALK_H
 
-#include "runtime/core/workspace.h"
 #include "runtime/stability/curve.h"
 
 typedef struct {
@@ -10,12 +9,19 @@ typedef struct {
     PpmWorkspace workspace;
     PpmNode previous, here, next, probe;
     double *scale, *normal, *step, *spare; // the scale is that at `here`
+    double *home, *last_estimate;          // the start; the edge as seen from `previous`
     double *margins, *slack;               // two sets of margins; how far each may go below 0
     double behind;                         // the distance from `previous`; 0 if there is none
     double stride;                         // the length of the step being tried
+    bool settled;                          // the equations held to rounding when last linearised
     bool stopped;                          // by `visit`
     PpmEnd end;
 } PpmWalk;
+
+// A distance found by extrapolation is trusted to this share of itself.
+static const double PPM_FORESIGHT = 1e-3;
+// In scales: a parameter this near the end of its range is on it.
+static const double PPM_ON_BOUND = 1e-8;
 
 // corrector.c
 
@@ -24,7 +30,11 @@ bool ppm_walk_open(PpmWalk *walk, const PpmCurve *curve, const double *z);
 void ppm_walk_close(PpmWalk *walk);
 double ppm_walk_dot(const PpmWalk *walk, const double *a, const double *b);
 double ppm_walk_distance(const PpmWalk *walk, const double *a, const double *b);
+// to = from + distance × direction
+void ppm_walk_move(const PpmWalk *walk, double *to, const double *from, double distance,
+                   const double *direction);
 void ppm_walk_normalise(const PpmWalk *walk, double *direction);
+void ppm_walk_rescale(PpmWalk *walk); // to `here`
 // Makes corrections run across `direction`; NULL gives one in general position.
 void ppm_walk_aim(PpmWalk *walk, const double *direction);
 // Finds the node's tangent and orientation, and leaves Newton's step in walk->step.
@@ -33,7 +43,7 @@ bool ppm_walk_linearise(PpmWalk *walk, PpmNode *node);
 int ppm_walk_correct(PpmWalk *walk, PpmNode *node);
 bool ppm_walk_is_inside(PpmWalk *walk, const double *z);
 void ppm_walk_measure(const PpmWalk *walk, PpmNode *node, bool spectrum);
-void ppm_walk_visit(PpmWalk *walk, const PpmNode *node, const PpmEvent *event);
+void ppm_walk_visit(PpmWalk *walk, const PpmNode *node, const PpmCurveEvent *event);
 
 // curve_events.c
 

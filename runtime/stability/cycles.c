@@ -9,7 +9,26 @@
 #include "runtime/stability/collocation.h"
 
 enum { TURN };
-enum { MOST_WORK = 1500000 };
+
+// Of the budget left, what one branch may take while other Hopf points wait.
+static const double BRANCH_SHARE = 0.5;
+static const double UNBOUNDED = 1e4;       // in ceilings
+static const double OFF_HOPF = 3e-3;       // in scales: the first cycle's size, less if that fails
+static const double EDGE_PRECISION = 1e-3; // in scales; the end then moves onto its Hopf point,
+static const double NEAR_HOPF = 0.02;      // which is within this, in place and period together
+static const double STANDSTILL = 1e-7; // the parameter's part in a tangent, where its sign is noise
+
+// An infinite period. A cycle lingers if it is slower than this; the parameter has settled if it
+// moves less than this many scales, or the second where the march can go no further.
+static const double LINGERING = 0.05, SETTLED = 1e-6, SETTLED_IF_STUCK = 1e-3;
+static const double ENDLESS = 1e4; // times the first period
+// A rate has fallen to this share of its first value, and the period has grown this many times.
+static const double FADED_RATE = 1e-3, SLOWED = 100;
+
+// A population dies out if it is below this many floors, or the second once a multiplier is at 1;
+// and in a step it falls by this share, while the period changes by less than that.
+static const double RARE = 3e-4, RARE_IF_MARGINAL = 0.1, FALLING = 0.01, STEADY_PERIOD = 1e-3;
+static const double EXTRAPOLATED_AWAY = 0.01; // the share of a value that extrapolation cannot tell
 
 typedef struct {
     PpmTracer *tracer;
@@ -17,7 +36,6 @@ typedef struct {
     PpmCurve curve;
     double *start, *heading, *margins;
     bool *followed;  // by special point: a branch of cycles starts or ends there
-    size_t work;     // intervals solved for on this branch
     double slowness; // of the last cycle: its least speed, in widths of itself a period
 } Cycles;
 
@@ -25,21 +43,17 @@ static size_t point_count(const PpmOrbit *orbit) {
     return orbit->intervals * PPM_DEGREE;
 }
 
-static bool solve(void *context, PpmNewton *newton) {
-    Cycles *cycles = context;
-    cycles->work += cycles->orbit.intervals;
-    return ppm_orbit_solve(&cycles->orbit, newton);
+static bool solve(void *context, PpmCurveNewton *newton) {
+    return ppm_orbit_solve(&((Cycles *)context)->orbit, newton);
 }
 
 static double param_scale(PpmOrbit *orbit, const double *z) {
     ppm_orbit_go(orbit, z, 0, 0);
-    ppm_field_scale(orbit->field, orbit->place, orbit->field->moved);
-    return orbit->field->moved[orbit->n];
+    return ppm_field_scale_of(orbit->field, orbit->place, orbit->n);
 }
 
 static void scale(void *context, const double *z, double *scales) {
-    Cycles *cycles = context;
-    PpmOrbit *orbit = &cycles->orbit;
+    PpmOrbit *orbit = &((Cycles *)context)->orbit;
     const size_t n = orbit->n;
     scales[PPM_ORBIT_PARAM] = param_scale(orbit, z);
     scales[PPM_ORBIT_LOG_PERIOD] = 1;
@@ -81,7 +95,7 @@ static void margins(void *context, const double *z, double *values) {
         values[k] = DBL_MAX;
     for (size_t point = 0; point < point_count(orbit); point++) {
         ppm_orbit_go(orbit, z, point / PPM_DEGREE, (double)(point % PPM_DEGREE) / PPM_DEGREE);
-        system->margins.call(orbit->place, cycles->margins);
+        ppm_field_margins(orbit->field, orbit->place, cycles->margins);
         for (size_t k = 0; k < system->margin_count; k++)
             if (k >= orbit->n || !orbit->logged[k])
                 values[k] = fmin(values[k], cycles->margins[k]);
@@ -94,7 +108,7 @@ static void margins(void *context, const double *z, double *values) {
 static void measure(void *context, PpmNode *node, bool spectrum) {
     PpmOrbit *orbit = &((Cycles *)context)->orbit;
     const double turn = node->tangent[PPM_ORBIT_PARAM] / param_scale(orbit, node->z);
-    if (!spectrum || fabs(turn) > 1e-7)
+    if (!spectrum || fabs(turn) > STANDSTILL)
         node->tests[TURN] = turn;
     if (spectrum)
         ppm_orbit_multipliers(orbit, node->z, &node->spectrum);
@@ -105,7 +119,7 @@ static bool rebase(void *context, PpmNode *node) {
     fit_units(&cycles->orbit, node->z);
     ppm_orbit_adapt(&cycles->orbit, node);
     cycles->curve.size = ppm_orbit_size(&cycles->orbit, cycles->orbit.intervals);
-    memcpy(cycles->orbit.reference, node->z, cycles->curve.size * sizeof *node->z);
+    ppm_copy(cycles->orbit.reference, node->z, cycles->curve.size);
     return true;
 }
 
@@ -140,7 +154,7 @@ static void describe_orbit(Cycles *cycles, const double *z, PpmSample *sample, d
     sample->yield = 0;
     for (size_t point = 0; point < point_count(orbit); point++) {
         const size_t j = point / PPM_DEGREE, k = point % PPM_DEGREE;
-        const double width = orbit->mesh[j + 1] - orbit->mesh[j];
+        const double width = ppm_orbit_width(orbit, j);
         ppm_orbit_go(orbit, z, j, orbit->gauss[k]);
         const double *values = ppm_field_observe(orbit->field, orbit->place);
         sample->yield += width * orbit->weights[k] * values[states];
@@ -192,10 +206,9 @@ static double *find_centre(Cycles *cycles, const double *z) {
         const size_t j = point / PPM_DEGREE, k = point % PPM_DEGREE;
         ppm_orbit_go(orbit, z, j, orbit->gauss[k]);
         for (size_t i = 0; i < orbit->n; i++)
-            centre[i] +=
-                (orbit->mesh[j + 1] - orbit->mesh[j]) * orbit->weights[k] * orbit->place[i];
+            centre[i] += ppm_orbit_width(orbit, j) * orbit->weights[k] * orbit->place[i];
     }
-    memcpy(centre + orbit->n, orbit->place + orbit->n, 2 * sizeof *centre);
+    ppm_copy(centre + orbit->n, orbit->place + orbit->n, 2);
     return centre;
 }
 
@@ -204,18 +217,17 @@ static double *find_centre(Cycles *cycles, const double *z) {
 static bool period_diverges(const Cycles *cycles, double tolerance) {
     const PpmBranch *branch = &cycles->tracer->branch;
     const PpmField *field = &cycles->tracer->field;
-    const PpmSample *last = &branch->samples[branch->sample_count - 1];
-    if (!(cycles->slowness < 0.05))
+    const PpmSample *last = ppm_branch_end(branch, true);
+    if (!(cycles->slowness < LINGERING))
         return false;
-    ppm_field_scale(field, last->place, field->moved);
+    const double reach = tolerance * ppm_field_scale_of(field, last->place, field->n);
     for (size_t i = branch->sample_count; i-- > 0;) {
-        if (fabs(branch->samples[i].params[0] - last->params[0]) >
-            tolerance * field->moved[field->n])
+        if (fabs(branch->samples[i].params[0] - last->params[0]) > reach)
             break;
         if (branch->samples[i].period < 0.75 * last->period)
             return true;
     }
-    return last->period > 1e4 * branch->samples[0].period;
+    return last->period > ENDLESS * branch->samples[0].period;
 }
 
 // The period also diverges when the parameter is a rate, and falls to 0 at the end of the range.
@@ -224,8 +236,8 @@ static bool slows_to_rest(const Cycles *cycles) {
     const PpmSample *first = branch->samples, *last = first + branch->sample_count - 1;
     const PpmRange *range = &cycles->curve.ranges[0];
     const bool slows = (range->low == 0 || range->high == 0) &&
-                       last->period > 100 * first->period &&
-                       fabs(last->params[0]) < 1e-3 * fabs(first->params[0]);
+                       last->period > SLOWED * first->period &&
+                       fabs(last->params[0]) < FADED_RATE * fabs(first->params[0]);
     branch->limit = slows ? 0 : branch->limit;
     return slows;
 }
@@ -235,7 +247,7 @@ static const double *extrapolate(PpmTracer *tracer, size_t count, const double *
     double *values = PPM_TAKE(tracer->workspace, double, count);
     for (size_t i = 0; values && i < count; i++) {
         const double value = to[i] + share * (to[i] - from[i]);
-        values[i] = fabs(value) < 1e-2 * fabs(to[i]) ? 0 : value;
+        values[i] = fabs(value) < EXTRAPOLATED_AWAY * fabs(to[i]) ? 0 : value;
     }
     return values ? values : to;
 }
@@ -245,14 +257,14 @@ static const double *extrapolate(PpmTracer *tracer, size_t count, const double *
 static bool sink_into_face(Cycles *cycles) {
     PpmTracer *tracer = cycles->tracer;
     const PpmField *field = &tracer->field;
-    PpmSample *last = &tracer->branch.samples[tracer->branch.sample_count - 1], *before = last - 1;
-    const double least = last->stability == PPM_MARGINAL ? 1e-1 : 3e-4;
+    PpmSample *last = ppm_branch_end(&tracer->branch, true), *before = last - 1;
+    const double least = last->stability == PPM_MARGINAL ? RARE_IF_MARGINAL : RARE;
     for (size_t i = 0; i < field->n && tracer->branch.sample_count > 2; i++) {
         if (!cycles->orbit.logged[i] ||
-            last->place[i] >
-                least * fmin(field->floors[i], tracer->branch.samples[0].place[i] / 30) ||
-            before->place[i] < 1.01 * last->place[i] ||
-            fabs(last->period / before->period - 1) > 1e-3)
+            last->place[i] > least * fmin(field->floors[i], tracer->branch.samples[0].place[i] /
+                                                                PPM_FLOORS_PER_SIZE) ||
+            before->place[i] < (1 + FALLING) * last->place[i] ||
+            fabs(last->period / before->period - 1) > STEADY_PERIOD)
             continue;
         const double share = last->place[i] / (before->place[i] - last->place[i]);
         const size_t states = field->system->state_count;
@@ -268,7 +280,7 @@ static bool sink_into_face(Cycles *cycles) {
     return false;
 }
 
-static PpmPointType classify(const Cycles *cycles, const PpmEvent *event) {
+static PpmPointType classify(const Cycles *cycles, const PpmCurveEvent *event) {
     const PpmField *field = &cycles->tracer->field;
     const PpmNode *before = event->before, *after = event->after;
     if (event->abrupt)
@@ -287,7 +299,7 @@ static PpmPointType classify(const Cycles *cycles, const PpmEvent *event) {
     return onward && memchr(field->pinned, true, field->n) ? PPM_CYCLE_BRANCH : PPM_CYCLE_FOLD;
 }
 
-static bool visit(void *context, const PpmNode *node, const PpmEvent *event, PpmEnd *end) {
+static bool visit(void *context, const PpmNode *node, const PpmCurveEvent *event, PpmEnd *end) {
     Cycles *cycles = context;
     PpmTracer *tracer = cycles->tracer;
     const PpmSpectrum *spectrum = &node->spectrum;
@@ -306,17 +318,17 @@ static bool visit(void *context, const PpmNode *node, const PpmEvent *event, Ppm
     sample->stability = spectrum->stability;
     sample->unstable = spectrum->unstable;
     sample->multipliers = multipliers;
-    for (; sample->multiplier_count < spectrum->count; sample->multiplier_count++)
-        multipliers[sample->multiplier_count] = spectrum->values[sample->multiplier_count];
+    sample->multiplier_count = spectrum->count;
+    for (size_t i = 0; i < spectrum->count; i++)
+        multipliers[i] = spectrum->values[i];
     tracer->branch.limit = sample->params[0];
-    if (period_diverges(cycles, 1e-6) || slows_to_rest(cycles))
+    if (period_diverges(cycles, SETTLED) || slows_to_rest(cycles))
         *end = PPM_END_PERIOD;
     else if (!event && sink_into_face(cycles))
         *end = PPM_END_DOMAIN;
-    else if (ppm_field_excess(&tracer->field, sample->place) > 1e4)
+    else if (ppm_field_excess(&tracer->field, sample->place) > UNBOUNDED)
         *end = PPM_END_UNBOUNDED;
-    return *end == PPM_END_UNFINISHED && cycles->work < MOST_WORK &&
-           !ppm_budget_spent(tracer->field.budget);
+    return *end == PPM_END_UNFINISHED;
 }
 
 // Sets `start` to the equilibrium, as an orbit, and `heading` to the oscillation about it.
@@ -360,9 +372,9 @@ static PpmSample as_cycle(const PpmSample *hopf) {
 // of its own.
 static PpmEnd meet_hopf(Cycles *cycles) {
     const PpmTracer *tracer = cycles->tracer;
-    PpmSample *last = &tracer->branch.samples[tracer->branch.sample_count - 1];
+    PpmSample *last = ppm_branch_end(&tracer->branch, true);
     size_t nearest = SIZE_MAX;
-    double least = 0.02;
+    double least = NEAR_HOPF;
     if (last->type == PPM_CYCLE_BRANCH)
         return PPM_END_DOMAIN;
     for (size_t k = 0; k < tracer->diagram.point_count; k++) {
@@ -389,10 +401,9 @@ static void follow_from(Cycles *cycles, const PpmSample *hopf) {
     if (!first)
         return;
     *first = as_cycle(hopf);
-    cycles->work = 0;
     for (int tries = 0; tries < 3 && branch->sample_count == 1 && set_out(cycles, hopf); tries++) {
         if (!ppm_curve_step_off(&cycles->curve, cycles->start, cycles->heading,
-                                3e-3 / pow(10, tries)))
+                                OFF_HOPF / pow(10, tries)))
             continue;
         const PpmRange *range = &cycles->curve.ranges[0];
         const double value = cycles->start[PPM_ORBIT_PARAM];
@@ -404,7 +415,7 @@ static void follow_from(Cycles *cycles, const PpmSample *hopf) {
     if (branch->ends[1] == PPM_END_DOMAIN)
         branch->ends[1] = meet_hopf(cycles);
     if (branch->ends[1] == PPM_END_UNFINISHED && branch->sample_count > 1 &&
-        period_diverges(cycles, 1e-3))
+        period_diverges(cycles, SETTLED_IF_STUCK))
         branch->ends[1] = PPM_END_PERIOD;
     ppm_tracer_keep(tracer);
 }
@@ -421,17 +432,25 @@ void ppm_trace_cycles(PpmTracer *tracer) {
     cycles.followed = PPM_TAKE(&workspace, bool, tracer->diagram.point_count);
     cycles.curve =
         (PpmCurve){.context = &cycles,
+                   .workspace = field->workspace,
                    .capacity = capacity,
                    .ranges = {{PPM_ORBIT_PARAM, field->ranges[0].low, field->ranges[0].high}},
                    .range_count = 1,
                    .margin_count = field->system->margin_count + 1,
                    .discrete = true,
-                   .precision = 1e-3,
+                   .precision = EDGE_PRECISION,
                    .most_steps = 4000,
                    .methods = {solve, scale, margins, measure, visit, rebase}};
-    for (size_t k = 0; k < tracer->diagram.point_count && !workspace.failed; k++)
-        if (tracer->diagram.points[k].at.type == PPM_HOPF && !cycles.followed[k])
-            follow_from(&cycles, &tracer->diagram.points[k].at);
+    const PpmSpecialPoint *points = tracer->diagram.points;
+    for (size_t k = 0; k < tracer->diagram.point_count && !workspace.failed; k++) {
+        bool others_wait = false;
+        for (size_t j = k + 1; j < tracer->diagram.point_count; j++)
+            others_wait |= points[j].at.type == PPM_HOPF && !cycles.followed[j];
+        cycles.curve.budget =
+            others_wait ? ppm_budget_share(field->budget, BRANCH_SHARE) : field->budget;
+        if (points[k].at.type == PPM_HOPF && !cycles.followed[k])
+            follow_from(&cycles, &points[k].at);
+    }
     tracer->workspace->failed |= workspace.failed;
     ppm_workspace_free(&workspace);
 }

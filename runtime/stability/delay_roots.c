@@ -7,14 +7,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "runtime/core/gauss.h"
 #include "runtime/core/workspace.h"
 #include "runtime/stability/characteristic.h"
 
 // In units of 1/lag: a tile's side, the real part beyond which a delayed term is lost in rounding,
 // and that below which it would overflow.
 static const double TILE = 14, FORGOTTEN = 40, DEEPEST = -600;
-// Work is counted as the sum of the cubes of the matrices' orders.
-static const double WORK_FOR_VERDICT = 2e8, WORK_FOR_LIST = 2e7;
+static const double MARGIN = 1e-7; // likewise: the search goes this far past where it must
+// The verdict may take the whole budget. Stable roots only fill the list, and there may be none to
+// find, so they get this many times its effort and a little more, whatever the budget. Effort is
+// the sum of the cubes of the matrices' orders, and something for each tile.
+static const double LIST_PER_VERDICT = 8, LIST_EFFORT = 2e7, EMPTY_TILE = 200, FULL_TILE = 5e3;
+static const double INVERSE_SLACK = 1.01; // covers the rounding of an inverse
+static const double NUDGE = 1e-7; // lets two real guesses become a pair, and a pair two real roots
 
 enum { MOST_DEGREE = 20 }; // enough for a whole tile
 
@@ -24,8 +30,8 @@ typedef struct {
     size_t *remembered, remembered_count; // the states that appear with a delay
     double *comparison;                   // 2·n·n
     PpmRoots found;                       // by falling real part
-    double work;
-} Search;
+    double effort, most_effort;
+} TileSearch;
 
 typedef struct {
     double left, right, bottom, top;
@@ -37,21 +43,18 @@ static bool is_m_matrix(size_t n, double *m) {
     for (size_t p = 0; p < n; p++) {
         if (!(m[p * n + p] > 0))
             return false;
-        for (size_t i = p + 1; i < n; i++) {
-            const double factor = m[i * n + p] / m[p * n + p];
-            for (size_t j = p + 1; factor != 0 && j < n; j++)
-                m[i * n + j] -= factor * m[p * n + j];
-        }
+        ppm_eliminate_column(m, n, n, p);
     }
     return true;
 }
 
 // Whether Δ is surely regular for all λ with Re λ ≥ re and |Im λ| ≥ im. It is when the matrix of
 // least diagonal and greatest other magnitudes is an M-matrix.
-static bool is_clear(const Search *search, double re, double im) {
+static bool is_clear(const TileSearch *search, double re, double im) {
     const PpmCharacteristic *delta = search->delta;
     const size_t n = delta->n, area = n * n;
     double *m = search->comparison;
+    ppm_charge(delta->budget.context, (double)(delta->terms * (100 + 12 * area) + n * area / 4));
     for (size_t i = 0; i < area; i++) {
         const double a = delta->matrices[i];
         m[i] = (i % (n + 1) ? -fabs(a) : hypot(fmax(re - a, 0), im)) - 2 * delta->errors[i];
@@ -67,7 +70,7 @@ static bool is_clear(const Search *search, double re, double im) {
 
 // Whether a tile surely holds no root. Δ is split into its slowly varying part at the centre, C,
 // and a rest no larger than V; it is regular if 1 − |C⁻¹|·V is an M-matrix.
-static bool is_empty(const Search *search, const Tile *tile, PpmComplex centre, double radius) {
+static bool is_empty(const TileSearch *search, const Tile *tile, PpmComplex centre, double radius) {
     const PpmCharacteristic *delta = search->delta;
     const size_t n = delta->n, area = n * n;
     PpmComplex *steady = delta->scratch, *inverse = steady + area;
@@ -88,16 +91,19 @@ static bool is_empty(const Search *search, const Tile *tile, PpmComplex centre, 
             rest[i] += size * (swing * fabs(a) + delta->errors[k * area + i]);
         }
     }
+    ppm_charge(delta->budget.context,
+               ppm_solve_work(n, n, true) +
+                   (double)(delta->terms * (250 + 12 * area) + 15 * n * area));
     if (!ppm_solve_complex(n, steady, n, inverse))
         return false;
     for (size_t i = 0; i < area; i++) // the inverse comes out transposed
         for (size_t j = 0; j < n; j++)
-            m[i % n * n + j] -= 1.01 * cabs(inverse[i]) * rest[i / n * n + j];
+            m[i % n * n + j] -= INVERSE_SLACK * cabs(inverse[i]) * rest[i / n * n + j];
     return is_m_matrix(n, m);
 }
 
 // How far from `re`, to the right or else upwards, roots can lie; at most `limit`.
-static double reach(const Search *search, double re, bool upwards, double limit) {
+static double reach(const TileSearch *search, double re, bool upwards, double limit) {
     for (int i = 0; i < 4; i++) {
         const double half = limit / 2;
         if (!is_clear(search, upwards ? re : re + half, upwards ? half : 0))
@@ -108,8 +114,8 @@ static double reach(const Search *search, double re, bool upwards, double limit)
 }
 
 // Roots to the left of this need not be found.
-static double cutoff(const Search *search, double span) {
-    const double margin = 1e-7 / span;
+static double cutoff(const TileSearch *search, double span) {
+    const double margin = MARGIN / span;
     if (search->found.count < search->wanted)
         return -INFINITY;
     return search->wanted ? fmin(search->found.values[search->wanted - 1].re, 0) - margin : -margin;
@@ -119,14 +125,14 @@ static double cutoff(const Search *search, double span) {
 typedef struct {
     size_t degree, order; // of the polynomials, and of the whole matrix
     double span, nodes[MOST_DEGREE + 1];
-} Grid;
+} ChebyshevGrid;
 
 static double weight(size_t j, size_t degree) {
     return (j % 2 ? -1 : 1) * (j == 0 || j == degree ? 0.5 : 1);
 }
 
 // The value at `time` of the polynomial that is 1 at node j and 0 at the others.
-static double cardinal(const Grid *grid, size_t j, double time) {
+static double cardinal(const ChebyshevGrid *grid, size_t j, double time) {
     double product = 1;
     for (size_t i = 0; i <= grid->degree; i++)
         if (i != j)
@@ -135,11 +141,11 @@ static double cardinal(const Grid *grid, size_t j, double time) {
 }
 
 // Where the value of remembered state r at node j is kept: the present states come first.
-static size_t place(const Search *search, size_t r, size_t j) {
+static size_t place(const TileSearch *search, size_t r, size_t j) {
     return j ? search->delta->n + (j - 1) * search->remembered_count + r : search->remembered[r];
 }
 
-static void add_transport(const Search *search, const Grid *grid, PpmComplex *matrix) {
+static void add_transport(const TileSearch *search, const ChebyshevGrid *grid, PpmComplex *matrix) {
     for (size_t i = 1; i <= grid->degree; i++)
         for (size_t j = 0; j <= grid->degree; j++) {
             if (i == j)
@@ -153,7 +159,7 @@ static void add_transport(const Search *search, const Grid *grid, PpmComplex *ma
         }
 }
 
-static void add_equations(const Search *search, PpmComplex centre, const Grid *grid,
+static void add_equations(const TileSearch *search, PpmComplex centre, const ChebyshevGrid *grid,
                           PpmComplex *matrix) {
     const PpmCharacteristic *delta = search->delta;
     const size_t n = delta->n;
@@ -178,89 +184,100 @@ static bool is_near(const Tile *tile, PpmComplex z, double slack) {
 }
 
 // Tiles overlap. Each root known before this tile cancels one new one, which keeps multiplicities.
-static bool claim_known(const Search *search, bool *claimed, size_t known, PpmComplex z,
+static bool claim_known(const TileSearch *search, bool *claimed, size_t known, PpmComplex z,
                         double error) {
     for (size_t i = 0; i < known; i++) {
         const PpmEigenvalue old = search->found.values[i];
-        if (!claimed[i] && cabs(z - (old.re + I * old.im)) <= 4 * (error + old.error))
+        const double within = 4 * (error + old.error);
+        if (!claimed[i] && fabs(cimag(z) - old.im) <= within &&
+            cabs(z - (old.re + I * old.im)) <= within)
             return claimed[i] = true;
     }
     return false;
 }
 
-static int by_real_part(const void *a, const void *b) {
-    const double x = ((const PpmEigenvalue *)a)->re, y = ((const PpmEigenvalue *)b)->re;
-    return (x < y) - (x > y);
-}
-
 // Refines the guesses that lie in or about the tile, and keeps the new roots.
-static bool keep_roots(Search *search, const Tile *tile, PpmComplex *guesses, size_t count,
+static bool keep_roots(TileSearch *search, const Tile *tile, PpmComplex *guesses, size_t count,
                        PpmWorkspace *workspace) {
     const size_t known = search->found.count;
     double *errors = PPM_TAKE(workspace, double, count);
-    bool *claimed = PPM_TAKE(workspace, bool, 2 * count + known), *inside = NULL;
+    bool *claimed = PPM_TAKE(workspace, bool, known), *inside = PPM_TAKE(workspace, bool, count);
     if (workspace->failed)
         return false;
-    inside = claimed + known;
     size_t near = 0;
     for (size_t i = 0; i < count; i++)
         if (is_near(tile, guesses[i], 0.5)) {
             inside[near] = is_near(tile, guesses[i], 0);
-            // Nudged, so that two real guesses can become a pair and a pair two real roots.
-            guesses[near] = guesses[i] * (1 + 1e-7 * cexp(I * (double)(near + 1)));
+            guesses[near] = guesses[i] * (1 + NUDGE * cexp(I * (double)(near + 1)));
             near++;
         }
     ppm_refine_roots(search->delta, guesses, near, near, errors);
     bool sure = true;
     for (size_t i = 0; i < near; i++) {
-        const PpmComplex z =
-            fabs(cimag(guesses[i])) <= 2 * errors[i] ? creal(guesses[i]) : guesses[i];
         sure = sure && (isfinite(errors[i]) || !inside[i]);
-        if (!isfinite(errors[i]) || cimag(z) < 0 ||
-            claim_known(search, claimed, known, z, errors[i]))
-            continue;
-        ppm_roots_add(&search->found, z, errors[i]);
-        if (cimag(z) > 0)
-            ppm_roots_add(&search->found, conj(z), errors[i]);
+        if (isfinite(errors[i]) && cimag(guesses[i]) >= 0 &&
+            !claim_known(search, claimed, known, guesses[i], errors[i]))
+            ppm_roots_add(&search->found, guesses[i], errors[i]);
     }
-    if (search->found.count > known)
-        qsort(search->found.values, search->found.count, sizeof(PpmEigenvalue), by_real_part);
+    ppm_charge(search->delta->budget.context, (double)(2 * known * near));
+    PpmEigenvalue *values = search->found.values;
+    for (size_t i = known; i < search->found.count; i++) {
+        const PpmEigenvalue root = values[i];
+        size_t j = i;
+        for (; j > 0 && root.re > values[j - 1].re; j--)
+            values[j] = values[j - 1];
+        values[j] = root;
+    }
     return sure;
 }
 
-static bool search_tile(Search *search, const Tile *tile, double allowance) {
+// Finds the roots in a tile, from the eigenvalues of the equation discretised about its centre.
+static bool solve_tile(TileSearch *search, const Tile *tile, PpmComplex centre, ChebyshevGrid grid,
+                       PpmWorkspace *workspace) {
+    const size_t order = grid.order;
+    PpmComplex *matrix = PPM_TAKE(workspace, PpmComplex, (order + 1) * order);
+    double *room = PPM_TAKE(workspace, double, ppm_eigen_room(order));
+    if (workspace->failed)
+        return false;
+    PpmComplex *guesses = matrix + order * order;
+    for (size_t j = 1; j <= grid.degree; j++)
+        grid.nodes[j] = tile->span * (cos(M_PI * (double)j / (double)grid.degree) - 1) / 2;
+    add_equations(search, centre, &grid, matrix);
+    add_transport(search, &grid, matrix);
+    if (!ppm_eigenvalues_complex(order, matrix, guesses, room))
+        return false;
+    for (size_t i = 0; i < order; i++)
+        guesses[i] += centre;
+    return keep_roots(search, tile, guesses, order, workspace);
+}
+
+static bool search_tile(TileSearch *search, const Tile *tile) {
+    const PpmBudget budget = search->delta->budget;
     const bool delayed = tile->span > 0;
     const PpmComplex corner = tile->left + I * tile->bottom;
     const PpmComplex centre = delayed ? (corner + tile->right + I * tile->top) / 2 : 0;
+    // A polynomial follows exp(λt) once its degree is a little above |λ|·span.
     const size_t degree = delayed ? 7 + (size_t)(1.2 * cabs(corner - centre) * tile->span) : 0;
     const size_t order = search->delta->n + degree * search->remembered_count;
     const bool empty = delayed && is_empty(search, tile, centre, cabs(corner - centre));
-    search->work += empty ? pow((double)search->delta->n, 3) + 200 : pow((double)order, 3) + 5e3;
-    if (search->work > allowance || empty)
-        return search->work <= allowance;
+    const double work = empty ? 0 : ppm_eigen_work(order, cimag(centre) != 0, false);
+    search->effort +=
+        empty ? pow((double)search->delta->n, 3) + EMPTY_TILE : pow((double)order, 3) + FULL_TILE;
+    const bool affordable =
+        search->effort <= search->most_effort && work < 1e9 * ppm_budget_left(budget);
+    if (!affordable || empty)
+        return affordable;
+    ppm_charge(budget.context, work);
     PpmWorkspace workspace = {0};
-    PpmComplex *matrix = PPM_TAKE(&workspace, PpmComplex, (order + 1) * order);
-    double *room = PPM_TAKE(&workspace, double, ppm_eigen_room(order));
-    bool done = !workspace.failed;
-    if (done) {
-        PpmComplex *guesses = matrix + order * order;
-        Grid grid = {degree, order, tile->span, {0}};
-        for (size_t j = 1; j <= degree; j++)
-            grid.nodes[j] = tile->span * (cos(M_PI * (double)j / (double)degree) - 1) / 2;
-        add_equations(search, centre, &grid, matrix);
-        add_transport(search, &grid, matrix);
-        done = ppm_eigenvalues_complex(order, matrix, guesses, room);
-        for (size_t i = 0; i < order; i++)
-            guesses[i] += centre;
-        done = done && keep_roots(search, tile, guesses, order, &workspace);
-    }
+    const bool done = solve_tile(search, tile, centre,
+                                 (ChebyshevGrid){degree, order, tile->span, {0}}, &workspace);
     search->found.failed |= workspace.failed;
     ppm_workspace_free(&workspace);
     return done;
 }
 
 // Searches left ≤ Re λ ≤ right from the real axis upwards, narrowing as roots are found.
-static bool search_strip(Search *search, double left, double right, double span, double allowance) {
+static bool search_strip(TileSearch *search, double left, double right, double span) {
     const double side = TILE / span;
     for (Tile tile = {.span = span};; tile.bottom = tile.top) {
         tile.left = fmax(left, cutoff(search, span));
@@ -274,7 +291,7 @@ static bool search_strip(Search *search, double left, double right, double span,
         }
         const size_t most = search->most_unstable;
         const bool sated = search->found.count > most && search->found.values[most].re > 0;
-        if (sated || !search_tile(search, &tile, allowance))
+        if (sated || !search_tile(search, &tile))
             return false;
     }
 }
@@ -288,28 +305,27 @@ static double span_beyond(const PpmCharacteristic *delta, double re) {
 }
 
 // Searches from `left` to the right, in strips that widen as the long delays cease to matter.
-static bool search_rightwards(Search *search, double left) {
+static bool search_rightwards(TileSearch *search, double left) {
     while (!is_clear(search, left, 0)) {
         const double span = span_beyond(search->delta, left);
         if (span == 0)
-            return search_tile(search, &(Tile){left, INFINITY, -INFINITY, INFINITY, 0},
-                               WORK_FOR_VERDICT);
-        if (!search_strip(search, left, left + TILE / span, span, WORK_FOR_VERDICT))
+            return search_tile(search, &(Tile){left, INFINITY, -INFINITY, INFINITY, 0});
+        if (!search_strip(search, left, left + TILE / span, span))
             return false;
         left += TILE / span;
     }
     return true;
 }
 
-static double search_all(Search *search) {
+static double search_all(TileSearch *search) {
     const double span = span_beyond(search->delta, 0);
-    double edge = -1e-7 / span;
+    double edge = -MARGIN / span;
     if (!search_rightwards(search, edge))
         return INFINITY;
-    const double allowance = 8 * search->work + WORK_FOR_LIST;
+    search->most_effort = LIST_PER_VERDICT * search->effort + LIST_EFFORT;
     while (cutoff(search, span) < edge && edge * span > DEEPEST) {
         const double left = edge - TILE / 2 / span;
-        if (!search_strip(search, left, edge, span, allowance))
+        if (!search_strip(search, left, edge, span))
             return edge;
         edge = left;
     }
@@ -320,21 +336,16 @@ double ppm_delay_roots(const PpmCharacteristic *delta, size_t wanted, size_t mos
                        PpmRoots *roots) {
     const size_t n = delta->n;
     PpmWorkspace workspace = {0};
-    Search search = {.delta = delta,
-                     .wanted = wanted,
-                     .most_unstable = most_unstable,
-                     .remembered = PPM_TAKE(&workspace, size_t, n),
-                     .comparison = ppm_workspace_take(&workspace, 2 * n * n, sizeof(double))};
-    double edge = INFINITY;
-    if (!workspace.failed) {
-        for (size_t j = 0; j < n; j++)
-            for (size_t row = n; row < n * delta->terms; row++)
-                if (delta->matrices[row * n + j] != 0) {
-                    search.remembered[search.remembered_count++] = j;
-                    break;
-                }
-        edge = search_all(&search);
-    }
+    TileSearch search = {.delta = delta,
+                         .wanted = wanted,
+                         .most_effort = INFINITY,
+                         .most_unstable = most_unstable,
+                         .remembered = PPM_TAKE(&workspace, size_t, n),
+                         .comparison = ppm_workspace_take(&workspace, 2 * n * n, sizeof(double))};
+    for (size_t j = 0; j < n && !workspace.failed; j++)
+        if (ppm_longest_lag(delta, j) > 0)
+            search.remembered[search.remembered_count++] = j;
+    const double edge = workspace.failed ? INFINITY : search_all(&search);
     for (size_t i = 0; i < search.found.count; i++) {
         const PpmEigenvalue root = search.found.values[i];
         ppm_roots_add(roots, root.re + I * root.im, root.error);

@@ -19,12 +19,12 @@ static const double QR_ROUNDING = 4 * DBL_EPSILON;
 // These are fitted to timings of the reference BLAS.
 double ppm_solve_work(size_t n, size_t count, bool is_complex) {
     const double order = (double)n, sides = (double)count;
-    return 250 + 40 * order + order * order * (order / 3 + sides + 4) * (is_complex ? 2 : 0.8);
+    return 250 + 80 * order + order * order * (order / 3 + sides + 4) * (is_complex ? 3 : 1.4);
 }
 
 double ppm_eigen_work(size_t n, bool is_complex, bool with_errors) {
     const double order = (double)n;
-    return 1500 + order * order * (order + 40) * (is_complex ? 18 : with_errors ? 14 : 5);
+    return 1500 + order * order * (order + 40) * (is_complex ? 22 : with_errors ? 17 : 7);
 }
 
 double ppm_dot(size_t n, const double *a, const double *b) {
@@ -57,14 +57,6 @@ void ppm_lu_solve(size_t n, const double *factors, const int *pivots, size_t cou
     if (n > 0)
         LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'T', order, (int)count, factors, order, pivots, b,
                             order);
-}
-
-int ppm_lu_sign(size_t n, const double *factors, const int *pivots) {
-    int sign = 1;
-    for (size_t i = 0; i < n; i++)
-        if ((factors[i * n + i] < 0) != (pivots[i] != (int)i + 1))
-            sign = -sign;
-    return sign;
 }
 
 bool ppm_solve(size_t n, double *a, size_t count, double *b) {

@@ -11,11 +11,10 @@ typedef double _Complex PpmComplex;
 double ppm_dot(size_t n, const double *a, const double *b);
 double ppm_largest(size_t count, const double *values); // in magnitude
 
-// Factors `a` in place, for the two functions that follow. `pivots` has room for n.
+// Factors `a` in place, for the function that follows. `pivots` has room for n.
 bool ppm_lu_factor(size_t n, double *a, int *pivots);
 // Solves a x = b in place for `count` right sides, stored one after another.
 void ppm_lu_solve(size_t n, const double *factors, const int *pivots, size_t count, double *b);
-int ppm_lu_sign(size_t n, const double *factors, const int *pivots); // of the determinant
 
 // The same in one call, which destroys `a`.
 bool ppm_solve(size_t n, double *a, size_t count, double *b);

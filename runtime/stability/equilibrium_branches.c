@@ -8,16 +8,29 @@
 
 enum { TURN, CROSSING, YIELD };
 enum { MOST_BRANCHES = 4096, SCATTERED = 48, SCATTERED_ON_FACES = 8 };
-static const double UNBOUNDED = 1e8;
+// In ceilings: where a branch is taken to be unbounded, and how far out one is looked for.
+static const double UNBOUNDED = 1e8, FARTHEST_START = 1e4;
+// In floors: a state this small is put to 0 in a seed, and spoils a start that Newton's method
+// found.
+static const double ABSENT = 1e-8, SINKING = 1e-6;
+enum { CLEAR_OF_ERROR = 100 }; // an eigenvalue within so many errors of 0 betrays a family
+// As shares of the range: a value is on its end, and has moved beyond rounding.
+static const double ON_END = 1e-9, MOVED = 1e-14;
+static const double UPRIGHT = 1e-3;  // the parameter's part in a tangent that is beside a fold
+static const double PARALLEL = 1e-6; // the squared sine below which a mode runs along its branch
+// In scales: the first step off a branch point, which shrinks if it fails; those off the end of the
+// range; and that off a face's branch point.
+static const double OFF_CROSSING = 0.02, OFF_END[] = {1e-3, 1e-6}, OFF_FACE = 0.01;
+static const double EDGE_PRECISION = 1e-8; // in scales; far below PPM_SAME_POINT
 
-static bool solve(void *context, PpmNewton *newton) {
+static bool solve(void *context, PpmCurveNewton *newton) {
     PpmTracer *tracer = context;
     const size_t n = tracer->field.n, size = tracer->field.width;
     if (!ppm_field_equations(&tracer->field, size, tracer->matrix, newton))
         return false;
     tracer->matrix[n * size + (ppm_tracer_axis(tracer) == n ? n + 1 : n)] = 1;
     newton->step[n] = 0;
-    return ppm_curve_solve_dense(size, tracer->matrix, tracer->pivots, newton);
+    return ppm_tracer_solve(tracer, size, newton);
 }
 
 static void scale(void *context, const double *z, double *scales) {
@@ -25,7 +38,7 @@ static void scale(void *context, const double *z, double *scales) {
 }
 
 static void margins(void *context, const double *z, double *values) {
-    ((PpmTracer *)context)->field.system->margins.call(z, values);
+    ppm_field_margins(&((PpmTracer *)context)->field, z, values);
 }
 
 // Whether the yield rises or falls with the parameter, from −1 to 1. Where there is none it counts
@@ -40,7 +53,7 @@ static double yield_slope(PpmField *field, const PpmNode *node, size_t axis) {
         }
     if (size == 0 && *yield == 0)
         return 1;
-    return fabs(slope) > 1e-13 * size
+    return fabs(slope) > PPM_ROUNDING * size
                ? copysign(1, node->tangent[axis]) * slope / (size + fabs(*yield))
                : NAN;
 }
@@ -48,9 +61,9 @@ static double yield_slope(PpmField *field, const PpmNode *node, size_t axis) {
 static void measure(void *context, PpmNode *node, bool spectrum) {
     PpmTracer *tracer = context;
     const size_t axis = ppm_tracer_axis(tracer);
-    ppm_field_scale(&tracer->field, node->z, tracer->field.moved);
-    if (fabs(node->tangent[axis]) > 1e-13 * tracer->field.moved[axis])
-        node->tests[TURN] = node->tangent[axis] / tracer->field.moved[axis];
+    const double param_scale = ppm_field_scale_of(&tracer->field, node->z, axis);
+    if (fabs(node->tangent[axis]) > PPM_ROUNDING * param_scale)
+        node->tests[TURN] = node->tangent[axis] / param_scale;
     node->tests[CROSSING] = node->orientation;
     if (tracer->yield_peaks)
         node->tests[YIELD] = yield_slope(&tracer->field, node, axis);
@@ -95,7 +108,7 @@ static bool swings_below_zero(PpmTracer *tracer, const PpmNode *node, double ome
 }
 
 static PpmPointType classify_eigenvalue(PpmTracer *tracer, const PpmNode *node,
-                                        const PpmEvent *event) {
+                                        const PpmCurveEvent *event) {
     const PpmNode *before = event->before, *after = event->after;
     const bool discrete = tracer->field.system->discrete;
     const bool turns = before->tests[TURN] * after->tests[TURN] < 0;
@@ -114,12 +127,12 @@ static PpmPointType classify_eigenvalue(PpmTracer *tracer, const PpmNode *node,
     // Within the face, the other tests have told a fold from a branch point.
     const bool told = turns || before->orientation != after->orientation;
     const bool transverse = ppm_mode_find(&tracer->mode, node->z, 0) && tracer->mode.transverse;
-    if (!transverse && before == after && !(fabs(before->tests[TURN]) > 1e-3))
+    if (!transverse && before == after && !(fabs(before->tests[TURN]) > UPRIGHT))
         return PPM_FOLD; // extrapolated, at the end of the range
     return transverse || !told ? PPM_BRANCH_POINT : PPM_REGULAR;
 }
 
-static PpmPointType classify(PpmTracer *tracer, const PpmNode *node, const PpmEvent *event) {
+static PpmPointType classify(PpmTracer *tracer, const PpmNode *node, const PpmCurveEvent *event) {
     switch (event->test) {
     case TURN: // the side branch of a pitchfork turns too
         return event->before->orientation == event->after->orientation ? PPM_FOLD : PPM_REGULAR;
@@ -137,28 +150,28 @@ static bool is_at_end(const PpmTracer *tracer, const double *z) {
     const PpmRange *range = &tracer->field.ranges[ppm_tracer_axis(tracer) - tracer->field.n];
     const double value = z[range->index];
     return fmin(value - range->low, range->high - value) <=
-           1e-9 * fmin(tracer->field.floors[range->index], range->high - range->low);
+           ON_END * fmin(tracer->field.floors[range->index], range->high - range->low);
 }
 
 // Several tests may vanish together at the end of the range, which then gets one sample.
-static bool is_news(PpmTracer *tracer, const PpmNode *node, const PpmEvent *event,
+static bool is_news(PpmTracer *tracer, const PpmNode *node, const PpmCurveEvent *event,
                     PpmPointType type) {
     PpmBranch *branch = &tracer->branch;
-    if (event->abrupt)
-        return !is_at_end(tracer, node->z);
+    if (event->abrupt) // the yield's slope jumps at every fold, which has a sample of its own
+        return !is_at_end(tracer, node->z) && !(event->test == YIELD && type == PPM_REGULAR);
     if (!event->at_end)
         return type != PPM_REGULAR;
-    const PpmSample *last = &branch->samples[branch->sample_count - 1];
+    const PpmSample *last = ppm_branch_end(branch, true);
     const size_t axis = ppm_tracer_axis(tracer);
     if (last->place[axis] != node->z[axis])
         return true;
-    if (last->type != PPM_REGULAR && last->type != PPM_YIELD_PEAK)
+    if (ppm_sample_divides(last))
         return false;
     branch->sample_count--;
     return true;
 }
 
-static bool visit(void *context, const PpmNode *node, const PpmEvent *event, PpmEnd *end) {
+static bool visit(void *context, const PpmNode *node, const PpmCurveEvent *event, PpmEnd *end) {
     PpmTracer *tracer = context;
     const PpmPointType type = event ? classify(tracer, node, event) : PPM_REGULAR;
     if (event && !is_news(tracer, node, event, type))
@@ -176,15 +189,16 @@ static bool visit(void *context, const PpmNode *node, const PpmEvent *event, Ppm
         ppm_mode_find(&tracer->mode, node->z, frequency(tracer, event->value)))
         ppm_sample_set_lyapunov(sample, ppm_mode_lyapunov(&tracer->mode, node->z));
     tracer->wanted = node->spectrum.unstable + node->spectrum.marginal + 1;
-    if (ppm_field_excess(&tracer->field, node->z) < UNBOUNDED)
-        return !ppm_budget_spent(tracer->field.budget);
-    *end = PPM_END_UNBOUNDED;
-    return false;
+    if (!(ppm_field_excess(&tracer->field, node->z) < UNBOUNDED))
+        *end = PPM_END_UNBOUNDED;
+    return *end == PPM_END_UNFINISHED;
 }
 
 PpmCurve ppm_equilibrium_curve(PpmTracer *tracer) {
     const PpmField *field = &tracer->field;
     return (PpmCurve){.context = tracer,
+                      .budget = field->budget,
+                      .workspace = field->workspace,
                       .size = field->width,
                       .capacity = field->width,
                       .ranges = {field->ranges[ppm_tracer_axis(tracer) - field->n]},
@@ -192,7 +206,7 @@ PpmCurve ppm_equilibrium_curve(PpmTracer *tracer) {
                       .margin_count = field->system->margin_count,
                       .discrete = field->system->discrete,
                       .can_close = true,
-                      .precision = 1e-8,
+                      .precision = EDGE_PRECISION,
                       .most_steps = 20000,
                       .methods = {solve, scale, margins, measure, visit, NULL}};
 }
@@ -200,7 +214,7 @@ PpmCurve ppm_equilibrium_curve(PpmTracer *tracer) {
 // Follows the branch through tracer->start. Returns whether it is now known.
 static bool trace_start(PpmTracer *tracer) {
     PpmCurve curve = ppm_equilibrium_curve(tracer);
-    ppm_field_tidy(&tracer->field, tracer->start, 1e-8);
+    ppm_field_tidy(&tracer->field, tracer->start, ABSENT);
     ppm_field_pin(&tracer->field, tracer->start, NULL);
     return ppm_tracer_knows(tracer, &curve, PPM_REGULAR, tracer->start) ||
            (tracer->diagram.branch_count < MOST_BRANCHES &&
@@ -224,7 +238,7 @@ static bool aim_across(PpmTracer *tracer, const PpmBranch *branch, size_t index)
     }
     for (size_t i = 0; i < field->width; i++)
         tracer->heading[i] -= overlap / chord_square * (to[i] - from[i]);
-    return overlap * overlap < (1 - 1e-6) * chord_square * mode_square;
+    return overlap * overlap < (1 - PARALLEL) * chord_square * mode_square;
 }
 
 // Follows what crosses a branch point. Returns whether some curve does, other than a family of
@@ -242,11 +256,11 @@ static bool switch_at(PpmTracer *tracer, const PpmBranch *branch, size_t index) 
                 return false;
             const double span = tracer->mode.scale[axis];
             ppm_field_pin(field, z, tracer->mode.excited);
-            memcpy(tracer->start, z, field->width * sizeof *z);
+            ppm_copy(tracer->start, z, field->width);
             if (!ppm_curve_step_off(&curve, tracer->start, tracer->heading,
-                                    sign * 0.02 / pow(30, tries)))
+                                    sign * OFF_CROSSING / pow(30, tries)))
                 continue;
-            if (fabs(tracer->start[axis] - z[axis]) <= 1e-13 * fmax(span, fabs(z[axis])))
+            if (fabs(tracer->start[axis] - z[axis]) <= PPM_ROUNDING * fmax(span, fabs(z[axis])))
                 break;
             crossed = true;
             if (trace_start(tracer))
@@ -286,22 +300,22 @@ static bool trace_from_end(PpmTracer *tracer, const double *z) {
     bool known = false;
     int outside = 0;
     for (int tries = 0; tries < 4 && !(known && tries == 2); tries++) {
-        memcpy(tracer->start, z, curve.size * sizeof *z);
+        ppm_copy(tracer->start, z, curve.size);
         ppm_field_pin(&tracer->field, z, NULL);
         if (!ppm_curve_step_off(&curve, tracer->start, NULL,
-                                (tries % 2 ? 1 : -1) * (tries < 2 ? 1e-3 : 1e-6)))
+                                (tries % 2 ? 1 : -1) * OFF_END[tries / 2]))
             continue;
         const double value = tracer->start[range->index];
         if (value > range->low && value < range->high)
             known |= trace_start(tracer);
-        else if (tries < 2 && fabs(value - z[range->index]) > 1e-14 * (range->high - range->low))
+        else if (tries < 2 && fabs(value - z[range->index]) > MOVED * (range->high - range->low))
             outside++;
     }
     return known || (outside == 2 && keep_lone_fold(tracer, z));
 }
 
 bool ppm_trace_equilibria(PpmTracer *tracer, const double *z) {
-    memcpy(tracer->start, z, tracer->field.width * sizeof *z);
+    ppm_copy(tracer->start, z, tracer->field.width);
     const bool known = is_at_end(tracer, z) ? trace_from_end(tracer, z) : trace_start(tracer);
     explore(tracer);
     return known;
@@ -312,15 +326,15 @@ static bool is_sound(PpmTracer *tracer) {
     PpmField *field = &tracer->field;
     for (size_t i = 0; i < field->n; i++)
         if (!field->pinned[i] && field->system->positive[i] &&
-            tracer->start[i] < 1e-6 * field->floors[i])
+            tracer->start[i] < SINKING * field->floors[i])
             return false;
     PpmSpectrum spectrum;
     ppm_field_spectrum(field, tracer->start, 0, &spectrum);
-    bool sound =
-        spectrum.stability != PPM_UNDEFINED && ppm_field_excess(field, tracer->start) < 1e4;
+    bool sound = spectrum.stability != PPM_UNDEFINED &&
+                 ppm_field_excess(field, tracer->start) < FARTHEST_START;
     for (size_t i = 0; i < spectrum.count; i++) {
         const PpmEigenvalue value = spectrum.values[i];
-        sound &= hypot(value.re - field->system->discrete, value.im) > 100 * value.error;
+        sound &= hypot(value.re - field->system->discrete, value.im) > CLEAR_OF_ERROR * value.error;
     }
     ppm_spectrum_free(&spectrum);
     return sound;
@@ -328,8 +342,7 @@ static bool is_sound(PpmTracer *tracer) {
 
 static void try_start(PpmTracer *tracer, double stretch) {
     const PpmCurve curve = ppm_equilibrium_curve(tracer);
-    if (!ppm_budget_spent(tracer->field.budget) &&
-        ppm_curve_approach(&curve, tracer->start, stretch) && !is_at_end(tracer, tracer->start) &&
+    if (ppm_curve_approach(&curve, tracer->start, stretch) && !is_at_end(tracer, tracer->start) &&
         !ppm_tracer_knows(tracer, &curve, PPM_REGULAR, tracer->start) && is_sound(tracer) &&
         trace_start(tracer))
         explore(tracer);
@@ -352,6 +365,7 @@ static void try_scattered(PpmTracer *tracer, const double *z, size_t which, cons
         field->pinned[i] = face && face[i];
         tracer->start[i] = field->pinned[i] ? 0 : negative && which > 0 ? -size : size;
     }
+    // The parameter's scale is stretched by 3⁻⁴ to 3⁴ in turn, starting from 1.
     try_start(tracer, pow(3, (double)((which + 4) % 9) - 4));
 }
 
@@ -361,19 +375,19 @@ static void try_face_at_end(PpmTracer *tracer, size_t b, size_t side) {
     if (branch->ends[side] != PPM_END_DOMAIN)
         return;
     const PpmCurve curve = ppm_equilibrium_curve(tracer);
-    const double *end = branch->samples[side ? branch->sample_count - 1 : 0].place;
-    memcpy(tracer->start, end, curve.size * sizeof *end);
-    ppm_field_tidy(&tracer->field, tracer->start, 1e-7);
+    const double *end = ppm_branch_end(branch, side)->place;
+    ppm_copy(tracer->start, end, curve.size);
+    ppm_field_tidy(&tracer->field, tracer->start, PPM_LEFT_AT_EDGE);
     ppm_field_pin(&tracer->field, tracer->start, NULL);
     if (memcmp(branch->pinned, tracer->field.pinned, tracer->field.n * sizeof(bool)) != 0 &&
-        ppm_curve_step_off(&curve, tracer->start, NULL, 0.01))
+        ppm_curve_step_off(&curve, tracer->start, NULL, OFF_FACE))
         try_start(tracer, 1);
 }
 
 static void try_origin(PpmTracer *tracer, const double *z) {
     const size_t n = tracer->field.n;
     memset(tracer->start, 0, n * sizeof *z);
-    memcpy(tracer->start + n, z + n, 2 * sizeof *z);
+    ppm_copy(tracer->start + n, z + n, 2);
     ppm_field_pin(&tracer->field, tracer->start, NULL);
     if (!memchr(tracer->field.pinned, false, n) && trace_start(tracer))
         explore(tracer);

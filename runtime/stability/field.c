@@ -8,6 +8,24 @@
 #include "runtime/stability/dense.h"
 
 enum { MOST_UNSTABLE = 100 }; // characteristic roots that are told apart
+// A spectrum is given up for costing more than this share of the budget, so that the branches are
+// still followed; but one that takes under a second ends the budget instead.
+static const double SPECTRUM_SHARE = 0.1, LEAST_SPECTRUM_SECONDS = 1;
+
+static const double TINY = 1e-150; // stands in for 0 where x*y/(x + y) has only a limit there
+static const double TRACE = 1e-20; // in floors: too rare for any nonlinear term to count
+static const double JIGGLE = 1e-3; // in scales: shows whether a rate stays 0
+static const double ENTRY_ROUNDING = 8 * DBL_EPSILON; // a margin on a kernel's own estimate
+
+// A parameter's floor, as a share of its size: where it takes both signs, 0 is a value like any
+// other, and where it ends at 0 there may be much to see close by. Less would be lost in rounding.
+static const double FLOOR_ABOUT_ZERO = 0.05, FLOOR_FROM_ZERO = 1e-3, LEAST_PARAM_FLOOR = 1e-14;
+// A state's floor, as a share of its least typical value; at least, of its greatest; and of the
+// other states' where it has none.
+static const double FLOOR_OF_LEAST = 0.03, FLOOR_OF_GREATEST = 1e-9, FLOOR_OF_OTHERS = 0.01;
+// As shares of a size: typical values closer than the first are one value, and with a scale finer
+// than the second the tip of a fold would be lost in rounding.
+static const double NO_SPREAD = 1e-12, FINEST_SCALE = 1e-4;
 
 static size_t matrix_entries(const PpmField *field) {
     return (field->system->delay_count + 1) * field->n * field->n;
@@ -22,6 +40,8 @@ bool ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ran
                         .n = n,
                         .width = width,
                         .ranges = {ranges[0], ranges[1]}};
+    field->spectrum_seconds =
+        fmax(SPECTRUM_SHARE * ppm_budget_left(budget), LEAST_SPECTRUM_SECONDS);
     const size_t entries = matrix_entries(field), direction = (delays + 1) * n + 2;
     field->floors = PPM_TAKE(workspace, double, width);
     field->ceilings = PPM_TAKE(workspace, double, n);
@@ -42,12 +62,12 @@ bool ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ran
     field->lag_slopes = field->lags + delays;
     for (size_t k = 0; k < 2; k++) {
         const double span = ranges[k].high - ranges[k].low;
-        // Where a parameter takes both signs, 0 is a value like any other.
-        const double share = ranges[k].low < 0 && ranges[k].high > 0 ? 0.05 : 1e-3;
+        const double share =
+            ranges[k].low < 0 && ranges[k].high > 0 ? FLOOR_ABOUT_ZERO : FLOOR_FROM_ZERO;
         const double hint = share * (usual[k] != 0 ? fmin(10 * fabs(usual[k]), span) : span);
         const bool one_sign = ranges[k].low > 0 || ranges[k].high < 0;
         const double least = one_sign ? fmin(fabs(ranges[k].low), fabs(ranges[k].high)) : hint;
-        field->floors[n + k] = span > 0 ? fmax(least, 1e-14 * span) : 1;
+        field->floors[n + k] = span > 0 ? fmax(least, LEAST_PARAM_FLOOR * span) : 1;
     }
     return true;
 }
@@ -65,38 +85,40 @@ void ppm_field_calibrate(PpmField *field, const double *const *points, size_t co
             field->highest[i] = k ? fmax(field->highest[i], value) : value;
         }
         field->ceilings[i] = fmax(largest, fabs(fallback[i]));
-        field->floors[i] =
-            largest > 0 ? fmax(0.03 * least, 1e-9 * largest) : 0.03 * fabs(fallback[i]);
+        field->floors[i] = largest > 0 ? fmax(FLOOR_OF_LEAST * least, FLOOR_OF_GREATEST * largest)
+                                       : FLOOR_OF_LEAST * fabs(fallback[i]);
         largest_of_all = fmax(largest_of_all, field->ceilings[i]);
     }
     for (size_t i = 0; i < field->n; i++)
         if (field->floors[i] == 0) {
             field->ceilings[i] = largest_of_all > 0 ? largest_of_all : 1;
-            field->floors[i] = 0.01 * field->ceilings[i];
+            field->floors[i] = FLOOR_OF_OTHERS * field->ceilings[i];
         }
 }
 
 // The longest step then changes a state by a fifth of its size, or of its spread if that is less,
 // and a parameter by 2% of its range.
+double ppm_field_scale_of(const PpmField *field, const double *z, size_t i) {
+    const double scale = 2 * fmax(fabs(z[i]), field->floors[i]);
+    if (i >= field->n) {
+        const double span = field->ranges[i - field->n].high - field->ranges[i - field->n].low;
+        return span > 0 ? fmin(1.5 * scale, fmax(0.2 * span, FINEST_SCALE * fabs(z[i]))) : scale;
+    }
+    const double spread = fmax(z[i], field->highest[i]) - fmin(z[i], field->lowest[i]);
+    const bool varies = field->highest[i] - field->lowest[i] > NO_SPREAD * scale;
+    return varies ? fmin(scale, fmax(2 * spread, FINEST_SCALE * scale)) : scale;
+}
+
 void ppm_field_scale(const PpmField *field, const double *z, double *scale) {
     for (size_t i = 0; i < field->width; i++)
-        scale[i] = 2 * fmax(fabs(z[i]), field->floors[i]);
-    for (size_t i = 0; i < field->n; i++) {
-        const double spread = fmax(z[i], field->highest[i]) - fmin(z[i], field->lowest[i]);
-        if (field->highest[i] - field->lowest[i] > 1e-12 * scale[i])
-            scale[i] = fmin(scale[i], fmax(2 * spread, 1e-4 * scale[i]));
-    }
-    for (size_t k = 0, i = field->n; k < 2; k++, i++) {
-        const double span = field->ranges[k].high - field->ranges[k].low;
-        if (span > 0) // any finer, and the tip of a fold would be lost in rounding
-            scale[i] = fmin(1.5 * scale[i], fmax(0.2 * span, 1e-4 * fabs(z[i])));
-    }
+        scale[i] = ppm_field_scale_of(field, z, i);
 }
 
 double ppm_field_separation(const PpmField *field, const double *a, const double *b) {
     double largest = 0;
     for (size_t i = 0; i < field->width; i++)
-        largest = fmax(largest, fabs(a[i] - b[i]) / fmax(fabs(a[i]), 30 * field->floors[i]));
+        largest = fmax(largest, fabs(a[i] - b[i]) /
+                                    fmax(fabs(a[i]), PPM_FLOORS_PER_SIZE * field->floors[i]));
     return largest;
 }
 
@@ -107,21 +129,31 @@ double ppm_field_excess(const PpmField *field, const double *z) {
     return largest;
 }
 
+static void call_counted(const PpmField *field, PpmCountedKernel kernel, const double *inputs,
+                         double *outputs) {
+    ppm_charge(field->budget.context, 40 + 3 * (double)kernel.operations);
+    kernel.call(inputs, outputs);
+}
+
+void ppm_field_margins(const PpmField *field, const double *z, double *margins) {
+    call_counted(field, field->system->margins, z, margins);
+}
+
 bool ppm_field_call(PpmField *field, PpmCountedKernel kernel, const double *z, double *outputs,
                     size_t count) {
-    memcpy(field->inputs, z, field->width * sizeof *z);
-    kernel.call(field->inputs, outputs);
+    ppm_copy(field->inputs, z, field->width);
+    call_counted(field, kernel, field->inputs, outputs);
     if (ppm_all_finite(outputs, count))
         return true;
     for (size_t i = 0; i < field->n; i++)
         if (z[i] == 0)
-            field->inputs[i] = PPM_TINY;
-    kernel.call(field->inputs, outputs);
+            field->inputs[i] = TINY;
+    call_counted(field, kernel, field->inputs, outputs);
     return ppm_all_finite(outputs, count);
 }
 
 static bool is_at_rest(const PpmField *field, size_t i) {
-    return fabs(field->rates[i]) <= sqrt(sqrt(PPM_TINY));
+    return fabs(field->rates[i]) <= sqrt(sqrt(TINY));
 }
 
 bool ppm_field_rates(PpmField *field, const double *z) {
@@ -149,11 +181,11 @@ void ppm_field_pin(PpmField *field, const double *z, const bool *excited) {
     for (size_t i = 0; i < field->n; i++)
         field->pinned[i] = z[i] == 0 && !(excited && excited[i]);
     for (bool changed = true; changed;) {
-        ppm_field_scale(field, z, field->moved);
         for (size_t i = 0; i < field->width; i++) {
             const PpmRange *range = i < field->n ? NULL : &field->ranges[i - field->n];
             const bool still = range ? range->low == range->high : field->pinned[i];
-            const double shift = still ? 0 : 1e-3 * field->moved[i] / sqrt((double)i + M_E);
+            const double shift =
+                still ? 0 : JIGGLE * ppm_field_scale_of(field, z, i) / sqrt((double)i + M_E);
             const bool down = range ? z[i] + shift > range->high : z[i] > shift;
             field->moved[i] = z[i] + (down ? -shift : shift);
         }
@@ -173,7 +205,7 @@ void ppm_field_tidy(const PpmField *field, double *z, double tolerance) {
             z[i] = 0;
 }
 
-bool ppm_field_equations(PpmField *field, size_t size, double *matrix, PpmNewton *newton) {
+bool ppm_field_equations(PpmField *field, size_t size, double *matrix, PpmCurveNewton *newton) {
     if (!ppm_field_rates(field, newton->z))
         return false;
     memset(matrix, 0, size * size * sizeof *matrix);
@@ -182,7 +214,7 @@ bool ppm_field_equations(PpmField *field, size_t size, double *matrix, PpmNewton
         double *row = matrix + i * size;
         if (field->pinned[i] && !is_at_rest(field, i))
             return false;
-        memcpy(row, field->slopes + i * field->width, field->width * sizeof *row);
+        ppm_copy(row, field->slopes + i * field->width, field->width);
         newton->step[i] = field->pinned[i] ? 0 : field->rates[i];
         newton->settled &= fabs(newton->step[i]) <= DBL_EPSILON * field->roundings[i];
         if (field->pinned[i])
@@ -195,8 +227,8 @@ bool ppm_field_equations(PpmField *field, size_t size, double *matrix, PpmNewton
 
 // The growth per head of a pinned state on its own; 0 if it would not stay on its own.
 static double growth_on_axis(PpmField *field, const double *z, size_t state) {
-    const double amount = 1e-20 * field->floors[state];
-    memcpy(field->moved, z, field->width * sizeof *z);
+    const double amount = TRACE * field->floors[state];
+    ppm_copy(field->moved, z, field->width);
     field->moved[state] = amount;
     ppm_field_call(field, field->system->rates, field->moved, field->rates, field->n);
     for (size_t i = 0; i < field->n; i++)
@@ -220,13 +252,13 @@ static void patch_pinned(PpmField *field, const double *z) {
 
 bool ppm_field_linearise(PpmField *field, const double *z) {
     const size_t entries = matrix_entries(field);
-    field->system->linear.call(z, field->matrices);
+    call_counted(field, field->system->linear, z, field->matrices);
     const bool whole = ppm_all_finite(field->matrices, entries);
     if (!whole)
         patch_pinned(field, z);
     for (size_t at = 0; at < entries; at++) {
         const double rounding = isfinite(field->errors[at]) ? field->errors[at] : 0;
-        field->errors[at] = 8 * DBL_EPSILON * fmax(rounding, fabs(field->matrices[at]));
+        field->errors[at] = ENTRY_ROUNDING * fmax(rounding, fabs(field->matrices[at]));
     }
     return whole;
 }
@@ -241,11 +273,17 @@ static bool spectrum_of(const PpmField *field, size_t wanted, PpmSpectrum *spect
                                      .lags = field->lags,
                                      .jacobian_errors = field->errors,
                                      .delayed_errors = field->errors + area};
+    const PpmBudget part = ppm_budget_part(field->budget, field->spectrum_seconds);
     PpmError error;
-    if (ppm_spectrum_of(&linear, wanted, MOST_UNSTABLE, field->budget, spectrum, &error) ==
-            PPM_OK &&
-        spectrum->resolved)
+    const PpmStatus status =
+        ppm_spectrum_of(&linear, wanted, MOST_UNSTABLE, part, spectrum, &error);
+    field->workspace->failed |= spectrum->out_of_memory;
+    if (status == PPM_OK && spectrum->resolved)
         return true;
+    // What the end of the budget cut short must not pass for a spectrum that cannot be found.
+    if (status == PPM_OK && part.context && part.until == field->budget.until &&
+        spectrum->unstable <= MOST_UNSTABLE)
+        ppm_charge(part.context, 1e9 * ppm_budget_left(part) + 1);
     const bool unstable = spectrum->unstable > 0;
     ppm_spectrum_free(spectrum);
     spectrum->stability = unstable ? PPM_UNSTABLE : PPM_UNDEFINED;

@@ -3,16 +3,19 @@
 #ifndef RUNTIME_STABILITY_FIELD_H
 #define RUNTIME_STABILITY_FIELD_H
 
-#include "runtime/core/workspace.h"
 #include "runtime/stability/curve.h"
 #include "runtime/stability/parametric_system.h"
 
-// Stands in for 0 where a formula such as x*y/(x + y) has only a limit there.
-#define PPM_TINY 1e-150
+// As shares of an unknown's scale or floor: what is only rounding, and what is left of a state
+// that was extrapolated to 0.
+static const double PPM_ROUNDING = 1e-13, PPM_LEFT_AT_EDGE = 1e-7;
+// A floor is about this many times smaller than the least typical value.
+enum { PPM_FLOORS_PER_SIZE = 30 };
 
 typedef struct {
     const PpmSystem *system;
     PpmBudget budget;
+    double spectrum_seconds; // the most work that one spectrum may take
     PpmWorkspace *workspace; // whose `failed` also records the failures of passing allocations
     size_t n, width;         // width is n + 2
     PpmRange ranges[2];
@@ -34,6 +37,7 @@ bool ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ran
 void ppm_field_calibrate(PpmField *field, const double *const *points, size_t count,
                          const double *fallback);
 void ppm_field_scale(const PpmField *field, const double *z, double *scale);
+double ppm_field_scale_of(const PpmField *field, const double *z, size_t unknown);
 // The largest relative difference in any unknown.
 double ppm_field_separation(const PpmField *field, const double *a, const double *b);
 // How many times its ceiling the largest state is.
@@ -50,10 +54,11 @@ bool ppm_field_linearise(PpmField *field, const double *z);
 // Calls a kernel whose first input is z and whose others are in place in field->inputs.
 bool ppm_field_call(PpmField *field, PpmCountedKernel kernel, const double *z, double *outputs,
                     size_t count);
+void ppm_field_margins(const PpmField *field, const double *z, double *margins);
 const double *ppm_field_observe(PpmField *field, const double *z);
 
 // Fills the first n rows of a Newton system with `size` columns, and their residuals.
-bool ppm_field_equations(PpmField *field, size_t size, double *matrix, PpmNewton *newton);
+bool ppm_field_equations(PpmField *field, size_t size, double *matrix, PpmCurveNewton *newton);
 
 // Leaves `spectrum` empty if there is none, or too many roots are unstable. With delays it lists at
 // least `wanted` roots.

@@ -9,6 +9,13 @@
 #include "runtime/stability/dense.h"
 
 enum { MOST_SUBSTEPS = 12 };
+static const double SUBSTEP = 1.5;      // in radians or e-foldings of the fastest perturbation
+static const double RESCALED = 1e50;    // vectors are kept between this and its inverse
+static const double GREATEST_LOG = 500; // of their size, which leaves room for that factor
+static const double GREATEST_EXP = 600; // of a lone multiplier
+// Relative errors of a multiplier: the least, that of the orbit itself; and the most in a plane.
+static const double ORBIT_ERROR = 1e-9, PLANAR_ERROR = 1e-5;
+static const double CARRIED_ROUNDING = 64 * DBL_EPSILON; // gathered in going round
 
 typedef struct {
     PpmOrbit *orbit;
@@ -19,10 +26,10 @@ typedef struct {
     double log_size;   // taken out of the vectors across, against overflow
     double divergence; // its integral
     double defect;
-} Transport;
+} FloquetTransport;
 
 // One collocation step from the fraction `from` of an interval.
-static bool carry(Transport *t, size_t interval, double from, double fraction) {
+static bool carry(FloquetTransport *t, size_t interval, double from, double fraction) {
     PpmOrbit *orbit = t->orbit;
     const size_t n = orbit->n, size = PPM_DEGREE * n;
     const double span = fraction * exp(t->z[PPM_ORBIT_LOG_PERIOD]) *
@@ -45,24 +52,25 @@ static bool carry(Transport *t, size_t interval, double from, double fraction) {
                     orbit->slopes[k][0] * t->vectors[v * n + i];
         }
     }
-    if (!ppm_solve(size, t->system, n, t->sides))
+    ppm_charge(orbit->field->budget.context,
+               ppm_solve_work(size, n, false) + (double)(8 * size * size));
+    if (ppm_budget_spent(orbit->field->budget) || !ppm_solve(size, t->system, n, t->sides))
         return false;
     for (size_t v = 0; v < n; v++)
-        memcpy(t->vectors + v * n, t->sides + (v + 1) * size - n, n * sizeof *t->vectors);
+        ppm_copy(t->vectors + v * n, t->sides + (v + 1) * size - n, n);
     return true;
 }
 
 // The mesh follows the orbit, but a perturbation may grow or decay much faster than that.
-static bool cross_interval(Transport *t, size_t interval) {
+static bool cross_interval(FloquetTransport *t, size_t interval) {
     const PpmOrbit *orbit = t->orbit;
     const size_t n = orbit->n;
     double square = 0;
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
             square += fabs(orbit->jacobian[i * (n + 1) + j] * orbit->jacobian[j * (n + 1) + i]);
-    const double span =
-        exp(t->z[PPM_ORBIT_LOG_PERIOD]) * (orbit->mesh[interval + 1] - orbit->mesh[interval]);
-    const size_t substeps = (size_t)fmin(1 + span * sqrt(square) / 1.5, MOST_SUBSTEPS);
+    const double span = ppm_orbit_span(orbit, t->z, interval);
+    const size_t substeps = (size_t)fmin(1 + span * sqrt(square) / SUBSTEP, MOST_SUBSTEPS);
     for (size_t k = 0; k < substeps; k++)
         if (!carry(t, interval, (double)k / (double)substeps, 1 / (double)substeps))
             return false;
@@ -70,7 +78,7 @@ static bool cross_interval(Transport *t, size_t interval) {
 }
 
 // Takes the flow's direction at a mesh point as the last vector, and out of the others.
-static bool realign(Transport *t, size_t interval, bool compare) {
+static bool realign(FloquetTransport *t, size_t interval, bool compare) {
     PpmOrbit *orbit = t->orbit;
     const size_t n = orbit->n;
     double *along = t->vectors + (n - 1) * n, miss = 0;
@@ -89,7 +97,7 @@ static bool realign(Transport *t, size_t interval, bool compare) {
             vector[i] -= overlap * along[i];
     }
     const double size = ppm_largest((n - 1) * n, t->vectors);
-    if (size > 1e50 || (size > 0 && size < 1e-50)) {
+    if (size > RESCALED || (size > 0 && size < 1 / RESCALED)) {
         t->log_size += log(size);
         for (size_t at = 0; at < (n - 1) * n; at++)
             t->vectors[at] /= size;
@@ -114,37 +122,40 @@ static void choose_basis(size_t n, const double *flow, double *mirror, double *b
     }
 }
 
-static bool go_round(Transport *t, double *basis) {
+static bool go_round(FloquetTransport *t, double *basis) {
     const size_t n = t->orbit->n;
     if (!realign(t, 0, false))
         return false;
     choose_basis(n, t->orbit->rates, t->mirror, basis);
-    memcpy(t->vectors, basis, (n - 1) * n * sizeof *basis);
+    ppm_copy(t->vectors, basis, (n - 1) * n);
     for (size_t j = 0; j < t->orbit->intervals; j++)
         if (!cross_interval(t, j) || !realign(t, (j + 1) % t->orbit->intervals, true))
             return false;
     return true;
 }
 
-static void find_multipliers(const Transport *t, const double *basis, PpmSpectrum *spectrum) {
+static void find_multipliers(const FloquetTransport *t, const double *basis,
+                             PpmSpectrum *spectrum) {
     const size_t n = t->orbit->n, order = n - 1, area = order * order;
-    double *monodromy = t->system, *errors = monodromy + area, uncertainty = 1e-9 + t->defect;
-    const double size = exp(fmin(t->log_size, 500));
+    double *monodromy = t->system, *errors = monodromy + area,
+           uncertainty = ORBIT_ERROR + t->defect;
+    const double size = exp(fmin(t->log_size, GREATEST_LOG));
     for (size_t at = 0; at < area; at++)
         monodromy[at] = size * ppm_dot(n, basis + at / order * n, t->vectors + at % order * n);
     if (n == 2) { // Liouville's formula, which holds up even beside a saddle
-        monodromy[0] = exp(fmin(t->divergence, 600));
-        uncertainty = fmin(uncertainty, 1e-5);
+        monodromy[0] = exp(fmin(t->divergence, GREATEST_EXP));
+        uncertainty = fmin(uncertainty, PLANAR_ERROR);
     }
     for (size_t at = 0; at < area; at++)
-        errors[at] = monodromy[at] != 0 ? 64 * DBL_EPSILON * size *
-                                              ppm_largest(n, t->vectors + at % order * n) * (n > 2)
-                                        : 0;
+        errors[at] = n > 2 && monodromy[at] != 0
+                         ? CARRIED_ROUNDING * size * ppm_largest(n, t->vectors + at % order * n)
+                         : 0;
     const PpmLinearisation map = {
         .n = order, .discrete = true, .jacobian = monodromy, .jacobian_errors = errors};
     PpmSpectrum found;
     PpmError error;
     if (ppm_spectrum(&map, t->orbit->field->budget, &found, &error) != PPM_OK) {
+        t->orbit->field->workspace->failed |= found.out_of_memory;
         ppm_spectrum_free(&found);
         return;
     }
@@ -159,15 +170,11 @@ static void find_multipliers(const Transport *t, const double *basis, PpmSpectru
 
 void ppm_orbit_multipliers(PpmOrbit *orbit, const double *z, PpmSpectrum *spectrum) {
     const size_t n = orbit->n, area = n * n;
-    PpmWorkspace workspace = {0};
-    Transport t = {.orbit = orbit,
-                   .z = z,
-                   .vectors = PPM_TAKE(&workspace, double, area),
-                   .system = PPM_TAKE(&workspace, double, (size_t)PPM_DEGREE *PPM_DEGREE *area),
-                   .sides = PPM_TAKE(&workspace, double, (size_t)PPM_DEGREE *area),
-                   .mirror = PPM_TAKE(&workspace, double, n)};
-    double *basis = PPM_TAKE(&workspace, double, area);
-    if (!workspace.failed && go_round(&t, basis))
+    FloquetTransport t = {orbit, z, .vectors = memset(orbit->blocks, 0, area * sizeof *z)};
+    double *basis = t.vectors + area;
+    t.mirror = basis + area;
+    t.sides = t.mirror + n;
+    t.system = t.sides + PPM_DEGREE * area;
+    if (go_round(&t, basis))
         find_multipliers(&t, basis, spectrum);
-    ppm_workspace_free(&workspace);
 }

@@ -10,6 +10,15 @@
 
 enum { DOUBLE_ZERO, DEGENERACY };
 
+static const double UNBOUNDED = 1e6; // in ceilings; second derivatives give out before the rates do
+static const double FADING = 1e-4;   // in floors
+static const double EDGE_PRECISION = 1e-7; // in scales; below PPM_SAME_POINT
+// In scales: the steps off a point of the curve, off a Bogdanov–Takens point along its folds, and
+// along ω.
+static const double OFF_POINT = 1e-4, OFF_DOUBLE_ZERO = 1e-3, OFF_ALONG_OMEGA = 0.1;
+// In `least_omega`: a root is the critical one, and the frequency has died away.
+static const double CRITICAL_ROOT = 1e-3, NO_FREQUENCY = 1e-9;
+
 typedef struct {
     PpmTracer *tracer;
     PpmPointType type;
@@ -26,8 +35,8 @@ static bool is_turning(const Locus *locus) {
     return locus->type == PPM_HOPF || locus->type == PPM_TORUS;
 }
 
-// Solves the bordered system, and its transpose, for the mode's vectors and g.
-static bool solve_bordered(Locus *locus, const double *z, PpmComplex *g) {
+// Solves the bordered system, and its transpose, for the mode's vectors. g is left in right[n].
+static bool solve_bordered(Locus *locus, const double *z) {
     PpmMode *mode = &locus->tracer->mode;
     const size_t n = mode->field->n, size = n + 1;
     PpmComplex *matrix = locus->matrix;
@@ -46,6 +55,7 @@ static bool solve_bordered(Locus *locus, const double *z, PpmComplex *g) {
     mode->left[n] = mode->right[n] = 1;
     for (size_t at = 0; at < size * size; at++)
         locus->transposed[at] = matrix[at % size * size + at / size];
+    ppm_charge(mode->field->budget.context, 2 * ppm_solve_work(size, 1, true));
     if (!ppm_solve_complex(size, matrix, 1, mode->right) ||
         !ppm_solve_complex(size, locus->transposed, 1, mode->left))
         return false;
@@ -53,7 +63,6 @@ static bool solve_bordered(Locus *locus, const double *z, PpmComplex *g) {
         mode->right[i] *= locus->scale[i];
         mode->left[i] /= locus->scale[i];
     }
-    *g = mode->right[n];
     return true;
 }
 
@@ -85,22 +94,21 @@ static void fit_borders(Locus *locus, const double *z) {
 }
 
 static bool rebase(void *context, PpmNode *node) {
-    PpmComplex g = 0;
-    if (solve_bordered(context, node->z, &g))
+    if (solve_bordered(context, node->z))
         fit_borders(context, node->z);
     return false;
 }
 
-static bool solve(void *context, PpmNewton *newton) {
+static bool solve(void *context, PpmCurveNewton *newton) {
     Locus *locus = context;
     PpmTracer *tracer = locus->tracer;
     PpmField *field = &tracer->field;
     const size_t n = field->n, size = field->width + 1;
     const double omega = newton->z[locus->omega];
-    PpmComplex g = 0;
     if (!ppm_field_equations(field, size, tracer->matrix, newton) ||
-        !solve_bordered(locus, newton->z, &g))
+        !solve_bordered(locus, newton->z))
         return false;
+    const PpmComplex g = tracer->mode.right[n];
     double *real = tracer->matrix + n * size, *imaginary = real + size;
     for (size_t j = 0; j < field->width; j++) {
         const PpmComplex slope =
@@ -118,7 +126,7 @@ static bool solve(void *context, PpmNewton *newton) {
         imaginary[locus->omega] =
             cimag(slope) - cimag(g) / (field->system->discrete ? tan(omega) : omega);
     }
-    return ppm_curve_solve_dense(size, tracer->matrix, tracer->pivots, newton);
+    return ppm_tracer_solve(tracer, size, newton);
 }
 
 static void scale(void *context, const double *z, double *scales) {
@@ -130,7 +138,7 @@ static void scale(void *context, const double *z, double *scales) {
 static void margins(void *context, const double *z, double *values) {
     const Locus *locus = context;
     const PpmSystem *system = locus->tracer->field.system;
-    system->margins.call(z, values);
+    ppm_field_margins(&locus->tracer->field, z, values);
     values[system->margin_count] = is_turning(locus) ? z[locus->omega] : 1;
     values[system->margin_count + 1] = locus->type == PPM_TORUS ? M_PI - z[locus->omega] : 1;
 }
@@ -152,7 +160,7 @@ static bool is_fading(const PpmField *field, const double *z) {
         const PpmRange *range = i < field->n ? NULL : &field->ranges[i - field->n];
         const bool bounded = range ? range->low == 0 || range->high == 0
                                    : field->system->positive[i] && !field->pinned[i];
-        if (bounded && fabs(z[i]) < 1e-4 * field->floors[i])
+        if (bounded && fabs(z[i]) < FADING * field->floors[i])
             return true;
     }
     return false;
@@ -162,8 +170,7 @@ static void measure(void *context, PpmNode *node, bool spectrum) {
     (void)spectrum;
     Locus *locus = context;
     PpmMode *mode = &locus->tracer->mode;
-    PpmComplex g = 0;
-    if (!solve_bordered(locus, node->z, &g))
+    if (!solve_bordered(locus, node->z))
         return;
     if (can_have_double_zero(locus))
         node->tests[DOUBLE_ZERO] = creal(ppm_mode_slope(mode));
@@ -194,17 +201,17 @@ static void judge_the_rest(Locus *locus, const double *z, PpmSample *sample) {
             }
         }
         if (nearest && (field->system->delay_count == 0 ||
-                        least < 1e-3 * locus->least_omega + 100 * nearest->error))
+                        least < CRITICAL_ROOT * locus->least_omega + 100 * nearest->error))
             nearest->re = nearest->im = NAN;
     }
     for (size_t i = 0; i < spectrum.count; i++)
-        sample->unstable += ppm_growth(spectrum.values[i], discrete) > spectrum.values[i].error;
+        sample->unstable += ppm_side_of(spectrum.values[i], discrete) > 0;
     if (spectrum.stability != PPM_UNDEFINED)
         sample->stability = sample->unstable ? PPM_UNSTABLE : PPM_STABLE;
     ppm_spectrum_free(&spectrum);
 }
 
-static bool visit(void *context, const PpmNode *node, const PpmEvent *event, PpmEnd *end) {
+static bool visit(void *context, const PpmNode *node, const PpmCurveEvent *event, PpmEnd *end) {
     Locus *locus = context;
     PpmTracer *tracer = locus->tracer;
     if (event && event->abrupt) // a pole, or a corner
@@ -223,10 +230,9 @@ static bool visit(void *context, const PpmNode *node, const PpmEvent *event, Ppm
         sample->type = locus->type == PPM_FOLD ? PPM_CUSP : PPM_BAUTIN;
     if (locus->type == PPM_HOPF)
         ppm_sample_set_lyapunov(sample, event ? 0 : node->tests[DEGENERACY]);
-    if (ppm_field_excess(&tracer->field, node->z) < 1e6)
-        return !ppm_budget_spent(tracer->field.budget);
-    *end = PPM_END_UNBOUNDED;
-    return false;
+    if (!(ppm_field_excess(&tracer->field, node->z) < UNBOUNDED))
+        *end = PPM_END_UNBOUNDED;
+    return *end == PPM_END_UNFINISHED;
 }
 
 // Sets up the locus of that type at z, on the face of z. Returns false if it has no such curve.
@@ -247,35 +253,31 @@ static bool open_locus(Locus *locus, PpmTracer *tracer, PpmPointType type, const
     locus->column = locus->row + n;
     locus->matrix = locus->column + n;
     locus->transposed = locus->matrix + area;
-    locus->curve = (PpmCurve){.context = locus,
-                              .size = field->width + 1,
-                              .capacity = field->width + 1,
-                              .ranges = {field->ranges[0], field->ranges[1]},
-                              .range_count = 2,
-                              .margin_count = field->system->margin_count + 2,
-                              .can_close = true,
-                              .precision = 1e-7,
-                              .most_steps = 20000,
-                              .methods = {solve, scale, margins, measure, visit, rebase}};
+    locus->curve = ppm_equilibrium_curve(tracer);
+    locus->curve.context = locus;
+    locus->curve.methods = (PpmCurveMethods){solve, scale, margins, measure, visit, rebase};
+    locus->curve.size = locus->curve.capacity = field->width + 1;
+    memcpy(locus->curve.ranges, field->ranges, sizeof field->ranges);
+    locus->curve.range_count = 2;
+    locus->curve.margin_count += 2;
+    locus->curve.precision = EDGE_PRECISION;
     const PpmMode *mode = &tracer->mode;
     for (size_t i = 0; i < n; i++) {
         const bool invader = field->pinned[i] && mode->excited[i];
         locus->active[i] = type == PPM_BRANCH_POINT ? invader : mode->active[i];
     }
     fit_borders(locus, z);
-    memcpy(tracer->start, z, field->width * sizeof *z);
-    tracer->start[locus->omega] = omega;
     return type != PPM_BRANCH_POINT || mode->transverse;
 }
 
 // Where the frequency has died away, a Hopf curve has met a Bogdanov–Takens point.
 static void name_ends(const Locus *locus, PpmBranch *branch) {
     for (size_t side = 0; side < 2 && is_turning(locus); side++) {
-        PpmSample *end = &branch->samples[side ? branch->sample_count - 1 : 0];
+        PpmSample *end = ppm_branch_end(branch, side);
         const double omega = end->place[locus->omega];
         if (branch->ends[side] != PPM_END_DOMAIN ||
             fmin(omega, locus->type == PPM_TORUS ? M_PI - omega : omega) >
-                1e-9 * locus->least_omega)
+                NO_FREQUENCY * locus->least_omega)
             continue;
         branch->ends[side] = PPM_END_FREQUENCY;
         end->omega = end->period = end->lyapunov = NAN;
@@ -285,16 +287,13 @@ static void name_ends(const Locus *locus, PpmBranch *branch) {
     }
 }
 
-// Follows the locus from a little way off tracer->start, on whichever side is inside.
-static bool trace(Locus *locus, const double *heading, double distance) {
+// Follows the locus from a little way off z, on whichever side is inside.
+static bool trace(Locus *locus, const double *z, double omega, const double *heading,
+                  double distance) {
     PpmTracer *tracer = locus->tracer;
-    const size_t bytes = locus->curve.size * sizeof(double);
-    double *origin = PPM_TAKE(tracer->workspace, double, locus->curve.size);
-    if (!origin)
-        return false;
-    memcpy(origin, tracer->start, bytes);
     for (int sign = 1; sign >= -1; sign -= 2) {
-        memcpy(tracer->start, origin, bytes);
+        ppm_copy(tracer->start, z, tracer->field.width);
+        tracer->start[locus->omega] = omega;
         if (!ppm_curve_step_off(&locus->curve, tracer->start, heading, sign * distance) ||
             !ppm_curve_is_inside(&locus->curve, tracer->start))
             continue;
@@ -322,9 +321,7 @@ static void leave_double_zero(PpmTracer *tracer, const double *z) {
     tracer->heading[locus.omega] = 1;
     for (int tries = 1; tries <= 4; tries++) {
         locus.least_omega = rate / pow(20, tries);
-        memcpy(tracer->start, z, field->width * sizeof *z);
-        tracer->start[locus.omega] = 0;
-        if (trace(&locus, tracer->heading, 0.1))
+        if (trace(&locus, z, 0, tracer->heading, OFF_ALONG_OMEGA))
             return;
     }
 }
@@ -342,7 +339,7 @@ static void explore(PpmTracer *tracer) {
             else if (!ppm_tracer_twin(tracer, z, PPM_BOGDANOV_TAKENS) &&
                      (open_locus(&locus, tracer, PPM_BRANCH_POINT, z, 0) ||
                       open_locus(&locus, tracer, PPM_FOLD, z, 0)))
-                trace(&locus, NULL, 1e-3);
+                trace(&locus, z, 0, NULL, OFF_DOUBLE_ZERO);
         }
     }
 }
@@ -350,8 +347,8 @@ static void explore(PpmTracer *tracer) {
 bool ppm_trace_locus(PpmTracer *tracer, const PpmSample *point) {
     const double omega = point->type == PPM_FLIP ? M_PI : point->place[tracer->field.width];
     Locus locus;
-    const bool known =
-        open_locus(&locus, tracer, point->type, point->place, omega) && trace(&locus, NULL, 1e-4);
+    const bool known = open_locus(&locus, tracer, point->type, point->place, omega) &&
+                       trace(&locus, point->place, omega, NULL, OFF_POINT);
     explore(tracer);
     return known;
 }

@@ -7,6 +7,10 @@
 
 // The length of an interval, in radians of a sine wave that would be as hard to follow.
 static const double FINENESS = 0.33;
+// A mesh is kept until an interval is this much too long. A share of the mean density is added
+// everywhere, so that no quiet part of the orbit is left bare.
+static const double TOO_COARSE = 1.3, EVEN_DENSITY = 0.25;
+static const double RAREST = 1e-100; // in floors: a rate per head has long since reached its limit
 
 // The polynomial that is 1 at point l of an interval and 0 at the others, with the factor that
 // vanishes at point `derived` replaced by its slope.
@@ -36,7 +40,7 @@ size_t ppm_orbit_size(const PpmOrbit *orbit, size_t intervals) {
     return PPM_ORBIT_POINTS + intervals * PPM_DEGREE * orbit->n;
 }
 
-bool ppm_orbit_init(PpmOrbit *orbit, PpmField *field, PpmWorkspace *workspace) {
+void ppm_orbit_init(PpmOrbit *orbit, PpmField *field, PpmWorkspace *workspace) {
     const size_t n = field->n, side = (PPM_DEGREE + 2) * n + 4;
     *orbit = (PpmOrbit){.field = field, .n = n};
     const size_t capacity = ppm_orbit_size(orbit, PPM_MOST_INTERVALS);
@@ -51,7 +55,6 @@ bool ppm_orbit_init(PpmOrbit *orbit, PpmField *field, PpmWorkspace *workspace) {
     orbit->blocks = PPM_TAKE(workspace, double, (PPM_MOST_INTERVALS + 1) * side * side);
     orbit->spare = PPM_TAKE(workspace, double, capacity);
     tabulate(orbit);
-    return !workspace->failed;
 }
 
 const double *ppm_orbit_point(const PpmOrbit *orbit, const double *z, size_t point) {
@@ -62,6 +65,7 @@ const double *ppm_orbit_point(const PpmOrbit *orbit, const double *z, size_t poi
 
 static void interpolate(const PpmOrbit *orbit, const double *z, size_t interval, double u,
                         double *y) {
+    ppm_charge(orbit->field->budget.context, 90 + 25 * (double)orbit->n);
     memset(y, 0, orbit->n * sizeof *y);
     for (size_t l = 0; l <= PPM_DEGREE; l++) {
         const double weight = cardinal(l, u, l);
@@ -98,8 +102,9 @@ bool ppm_orbit_evaluate(PpmOrbit *orbit, bool transverse) {
     PpmField *field = orbit->field;
     const size_t n = orbit->n;
     double *x = orbit->place;
-    for (size_t i = 0; i < n; i++) // a rate per head has long since reached its limit here
-        x[i] = orbit->logged[i] ? fmax(x[i], 1e-100 * field->floors[i]) : x[i];
+    for (size_t i = 0; i < n; i++)
+        x[i] = orbit->logged[i] ? fmax(x[i], RAREST * field->floors[i]) : x[i];
+    ppm_charge(field->budget.context, (double)(8 * n * (n + 2)));
     transverse = transverse && memchr(field->pinned, true, n);
     if (transverse)
         ppm_field_linearise(field, x);
@@ -121,9 +126,13 @@ bool ppm_orbit_evaluate(PpmOrbit *orbit, bool transverse) {
     return true;
 }
 
-static double width_of(const PpmOrbit *orbit, size_t interval) {
+double ppm_orbit_width(const PpmOrbit *orbit, size_t interval) {
     interval %= orbit->intervals;
     return orbit->mesh[interval + 1] - orbit->mesh[interval];
+}
+
+double ppm_orbit_span(const PpmOrbit *orbit, const double *z, size_t interval) {
+    return exp(z[PPM_ORBIT_LOG_PERIOD]) * ppm_orbit_width(orbit, interval);
 }
 
 // The highest derivative of coordinate i, which is constant on an interval.
@@ -132,7 +141,7 @@ static double top_derivative(const PpmOrbit *orbit, const double *z, size_t inte
     double sum = 0;
     for (size_t l = 0; l <= PPM_DEGREE; l++)
         sum += differences[l] * ppm_orbit_point(orbit, z, interval * PPM_DEGREE + l)[i];
-    return sum * pow(PPM_DEGREE / width_of(orbit, interval), PPM_DEGREE);
+    return sum * pow(PPM_DEGREE / ppm_orbit_width(orbit, interval), PPM_DEGREE);
 }
 
 // The error on an interval goes as (width × density)^5, where the fifth derivative is estimated
@@ -147,15 +156,16 @@ static double find_density(const PpmOrbit *orbit, const double *z, double *densi
             jump = fmax(jump,
                         fabs(top_derivative(orbit, z, j + 1, i) - top_derivative(orbit, z, j, i)) /
                             (orbit->logged[i] ? 1 : orbit->units[i]));
-        const double share = pow(2 * jump / (width_of(orbit, j) + width_of(orbit, j + 1)), 0.2) / 2;
+        const double share =
+            pow(2 * jump / (ppm_orbit_width(orbit, j) + ppm_orbit_width(orbit, j + 1)), 0.2) / 2;
         density[j] += share;
         density[(j + 1) % count] += share;
     }
     for (size_t j = 0; j < count; j++)
-        total += density[j] * width_of(orbit, j);
+        total += density[j] * ppm_orbit_width(orbit, j);
     for (size_t j = 0; j < count; j++)
-        density[j] += 0.25 * total;
-    return 1.25 * total;
+        density[j] += EVEN_DENSITY * total;
+    return (1 + EVEN_DENSITY) * total;
 }
 
 static void resample(PpmOrbit *orbit, double *z, const double *mesh, size_t intervals) {
@@ -165,7 +175,7 @@ static void resample(PpmOrbit *orbit, double *z, const double *mesh, size_t inte
         const size_t interval = find_interval(orbit, &time);
         interpolate(orbit, z, interval, time, orbit->spare + point * orbit->n);
     }
-    memcpy(z + PPM_ORBIT_POINTS, orbit->spare, intervals * PPM_DEGREE * orbit->n * sizeof *z);
+    ppm_copy(z + PPM_ORBIT_POINTS, orbit->spare, intervals * PPM_DEGREE * orbit->n);
 }
 
 void ppm_orbit_adapt(PpmOrbit *orbit, PpmNode *node) {
@@ -174,16 +184,17 @@ void ppm_orbit_adapt(PpmOrbit *orbit, PpmNode *node) {
     const size_t intervals =
         (size_t)fmin(fmax(total / FINENESS, PPM_FEWEST_INTERVALS), PPM_MOST_INTERVALS);
     for (size_t j = 0; j < orbit->intervals; j++)
-        coarsest = fmax(coarsest, density[j] * width_of(orbit, j));
+        coarsest = fmax(coarsest, density[j] * ppm_orbit_width(orbit, j));
     if (!(total > 0 && isfinite(total)) ||
-        (coarsest < 1.3 * fmax(FINENESS, total / (double)intervals) &&
+        (coarsest < TOO_COARSE * fmax(FINENESS, total / (double)intervals) &&
          orbit->intervals < 2 * intervals))
         return;
     double passed = 0;
     for (size_t k = 1, j = 0; k < intervals; k++) {
         const double goal = total * (double)k / (double)intervals;
-        for (; j + 1 < orbit->intervals && passed + density[j] * width_of(orbit, j) < goal; j++)
-            passed += density[j] * width_of(orbit, j);
+        for (; j + 1 < orbit->intervals && passed + density[j] * ppm_orbit_width(orbit, j) < goal;
+             j++)
+            passed += density[j] * ppm_orbit_width(orbit, j);
         mesh[k] = orbit->mesh[j] + (goal - passed) / density[j];
     }
     mesh[intervals] = 1;

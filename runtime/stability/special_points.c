@@ -8,6 +8,9 @@
 
 // How far apart two findings of one point may be: located, and extrapolated to an edge.
 static const double SAME = 1e-7, SAME_AT_EDGE = 1e-4;
+static const double SAME_PERIOD = 1e-5; // relative; collocation gives a period less closely
+// Marks this close have no stretch between them, and those this near a branch point echo it.
+static const double ONE_MARK = 1e-9, ECHO = 1e-6;
 
 static bool is_extrapolated(const PpmBranch *branch, size_t index) {
     const PpmEnd end = branch->ends[index > 0];
@@ -49,7 +52,7 @@ static bool lies_on_another(PpmTracer *tracer, const PpmBranch *own, const doubl
         const PpmBranch *branch = &tracer->diagram.branches[b];
         memcpy(field->pinned, branch->pinned, field->n * sizeof *field->pinned);
         if (branch != own && branch->kind == PPM_EQUILIBRIA && is_near_face(field, branch, z) &&
-            ppm_curve_passes(&curve, branch, z, 1e-6))
+            ppm_curve_passes(&curve, branch, z))
             return true;
     }
     return false;
@@ -78,7 +81,7 @@ static void judge_end(PpmTracer *tracer, const PpmBranch *branch, PpmSample *end
     PpmField *field = &tracer->field;
     const PpmRange *range = &field->ranges[ppm_tracer_axis(tracer) - field->n];
     double *z = memcpy(tracer->start, end->place, field->width * sizeof *z);
-    ppm_field_tidy(field, z, 1e-7);
+    ppm_field_tidy(field, z, PPM_LEFT_AT_EDGE);
     const bool on_face = reaches_face(field, branch, z);
     const bool within = z[range->index] > range->low && z[range->index] < range->high;
     if (!at_edge && !on_face)
@@ -94,7 +97,7 @@ static void judge_end(PpmTracer *tracer, const PpmBranch *branch, PpmSample *end
 
 // An end that was extrapolated to an edge moves to the exact point on the branch that it meets.
 static void settle_end(PpmTracer *tracer, PpmBranch *branch, size_t side) {
-    PpmSample *end = &branch->samples[side ? branch->sample_count - 1 : 0];
+    PpmSample *end = ppm_branch_end(branch, side);
     const bool equilibria = branch->kind == PPM_EQUILIBRIA,
                at_edge = branch->ends[side] == PPM_END_DOMAIN;
     const PpmSample *twin = NULL;
@@ -108,16 +111,9 @@ static void settle_end(PpmTracer *tracer, PpmBranch *branch, size_t side) {
         judge_end(tracer, branch, end, at_edge);
 }
 
-static bool is_plain(const PpmSample *sample) {
-    return sample->type == PPM_REGULAR;
-}
-
-static bool divides(const PpmSample *sample) {
-    return sample->type != PPM_REGULAR && sample->type != PPM_YIELD_PEAK;
-}
-
-static bool fits(const PpmStretch *stretch, const PpmSample *sample) {
-    return stretch->stability == sample->stability && stretch->unstable == sample->unstable;
+static bool are_within(const PpmTracer *tracer, const PpmSample *a, const PpmSample *b,
+                       double distance) {
+    return ppm_field_separation(&tracer->field, a->place, b->place) < distance;
 }
 
 // The stretch that starts at `first`. Its plain samples give its stability; where that changes
@@ -128,11 +124,13 @@ static PpmStretch stretch_from(const PpmBranch *branch, size_t first, PpmStretch
     for (size_t i = first; i < branch->sample_count; i++) {
         const PpmSample *sample = &branch->samples[i];
         const bool outermost = i == 0 || i + 1 == branch->sample_count;
+        const bool plain = sample->type == PPM_REGULAR;
+        const bool differs =
+            stretch.stability != sample->stability || stretch.unstable != sample->unstable;
         stretch.last = i;
-        if (i > first &&
-            (divides(sample) || (known && is_plain(sample) && !fits(&stretch, sample))))
+        if (i > first && (ppm_sample_divides(sample) || (known && plain && differs)))
             break;
-        if (!known && is_plain(sample) && !(outermost && branch->sample_count > 2)) {
+        if (!known && plain && !(outermost && branch->sample_count > 2)) {
             stretch = (PpmStretch){first, i, sample->stability, sample->unstable, sample->viable};
             known = true;
         }
@@ -143,25 +141,20 @@ static PpmStretch stretch_from(const PpmBranch *branch, size_t first, PpmStretch
 static void divide(PpmTracer *tracer, PpmBranch *branch) {
     PpmStretch stretch = {0, 0, branch->samples[0].stability, branch->samples[0].unstable,
                           branch->samples[0].viable};
+    branch->stretches = PPM_TAKE(tracer->workspace, PpmStretch, branch->sample_count);
     branch->stretch_count = 0;
-    while (stretch.last + 1 < branch->sample_count) {
+    while (branch->stretches && stretch.last + 1 < branch->sample_count) {
         stretch = stretch_from(branch, stretch.last, stretch);
-        if (ppm_field_separation(&tracer->field, branch->samples[stretch.first].place,
-                                 branch->samples[stretch.last].place) < 1e-2 * SAME &&
-            stretch.last == stretch.first + 1)
-            continue; // two marks on one point
-        PpmStretch *grown =
-            ppm_tracer_grow(tracer, branch->stretches, branch->stretch_count, sizeof *grown);
-        if (!grown)
-            return;
-        branch->stretches = grown;
-        grown[branch->stretch_count++] = stretch;
+        const PpmSample *first = &branch->samples[stretch.first];
+        if (stretch.last > stretch.first + 1 || !are_within(tracer, first, first + 1, ONE_MARK))
+            branch->stretches[branch->stretch_count++] = stretch;
     }
 }
 
 // What the stretches on each side of a sample say of it.
-static PpmSpecialPoint describe(const PpmBranch *branch, size_t index) {
-    PpmSpecialPoint point = {.at = branch->samples[index]};
+static PpmSpecialPoint describe(const PpmDiagram *diagram, size_t b, size_t index) {
+    const PpmBranch *branch = &diagram->branches[b];
+    PpmSpecialPoint point = {.at = branch->samples[index], .branch = b};
     const PpmStretch *before = NULL, *after = NULL;
     for (size_t k = 0; k < branch->stretch_count && !after; k++)
         *(branch->stretches[k].last <= index ? &before : &after) = &branch->stretches[k];
@@ -179,16 +172,11 @@ static PpmSpecialPoint describe(const PpmBranch *branch, size_t index) {
     return point;
 }
 
-static bool differ(double a, double b, double tolerance) {
-    return fabs(a - b) > tolerance * fabs(a);
-}
-
 static bool are_one(const PpmTracer *tracer, const PpmSample *a, const PpmSample *b) {
     const PpmRange *range = &tracer->field.ranges[0];
     const bool on_end = a->params[0] == range->low || a->params[0] == range->high;
-    const double tolerance = a->low || on_end ? SAME_AT_EDGE : SAME;
-    return a->type == b->type && !differ(a->period, b->period, 1e-5) &&
-           ppm_field_separation(&tracer->field, a->place, b->place) < tolerance;
+    return a->type == b->type && !(fabs(a->period - b->period) > SAME_PERIOD * fabs(a->period)) &&
+           are_within(tracer, a, b, a->low || on_end ? SAME_AT_EDGE : SAME);
 }
 
 static void list_point(PpmTracer *tracer, PpmSpecialPoint point) {
@@ -203,18 +191,14 @@ static void list_point(PpmTracer *tracer, PpmSpecialPoint point) {
         }
         at += known->at.params[0] <= point.at.params[0];
     }
-    PpmSpecialPoint *points =
-        ppm_tracer_grow(tracer, diagram->points, diagram->point_count, sizeof *points);
-    if (!points)
-        return;
+    PpmSpecialPoint *points = diagram->points;
     memmove(points + at + 1, points + at, (diagram->point_count++ - at) * sizeof *points);
     points[at] = point;
-    diagram->points = points;
 }
 
 static bool is_echo(const PpmTracer *tracer, const PpmSample *sample, const PpmSample *crossing) {
     return (sample->type == PPM_REGULAR || sample->type == PPM_FOLD) &&
-           ppm_field_separation(&tracer->field, sample->place, crossing->place) < 10 * SAME;
+           are_within(tracer, sample, crossing, ECHO);
 }
 
 // Close to a branch point, rounding can make a curve seem to turn or an eigenvalue to change sign.
@@ -249,8 +233,13 @@ static void settle_pitchforks(const PpmTracer *tracer, PpmBranch *branch) {
 
 void ppm_tracer_conclude(PpmTracer *tracer) {
     PpmDiagram *diagram = &tracer->diagram;
+    size_t most_points = 2 * diagram->branch_count; // an end may become one
+    for (size_t b = 0; b < diagram->branch_count; b++)
+        for (size_t i = 0; i < diagram->branches[b].sample_count; i++)
+            most_points += ppm_sample_divides(&diagram->branches[b].samples[i]);
+    diagram->points = PPM_TAKE(tracer->workspace, PpmSpecialPoint, most_points);
     diagram->point_count = 0;
-    for (size_t b = 0; b < diagram->branch_count; b++) {
+    for (size_t b = 0; diagram->points && b < diagram->branch_count; b++) {
         PpmBranch *branch = &diagram->branches[b];
         settle_end(tracer, branch, 0);
         settle_end(tracer, branch, 1);
@@ -258,11 +247,8 @@ void ppm_tracer_conclude(PpmTracer *tracer) {
         settle_pitchforks(tracer, branch);
         divide(tracer, branch);
         for (size_t i = 0; i < branch->sample_count; i++)
-            if (divides(&branch->samples[i]) &&
-                !(branch->kind == PPM_CYCLES && branch->samples[i].type == PPM_HOPF)) {
-                PpmSpecialPoint point = describe(branch, i);
-                point.branch = b;
-                list_point(tracer, point);
-            }
+            if (ppm_sample_divides(&branch->samples[i]) &&
+                !(branch->kind == PPM_CYCLES && branch->samples[i].type == PPM_HOPF))
+                list_point(tracer, describe(diagram, b, i));
     }
 }

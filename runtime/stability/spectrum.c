@@ -9,11 +9,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "runtime/core/closure.h"
 #include "runtime/core/error.h"
 #include "runtime/core/workspace.h"
 #include "runtime/stability/characteristic.h"
 
 enum { LARGEST_REFINED = 64, LARGEST_COMPANION = 1500 };
+// Relative errors of an entry: beside the error that is given, and where none is.
+static const double OWN_ROUNDING = 4 * DBL_EPSILON, USUAL_ROUNDING = 64 * DBL_EPSILON;
+static const double SWAMPED = 1e-4; // of the largest eigenvalue: QR leaves it under 12 digits
+// A first-order bound above this share of an eigenvalue may be that of a repeated one, and far too
+// wide. The direct estimate then stands, with a margin and the rounding of the largest.
+static const double VAGUE = 1e-9, DIRECT_MARGIN = 8, SHARED_ROUNDING = 8 * DBL_EPSILON;
+static const double SEARCH_SHARE = 0.75; // leaves some of the budget for other equilibria
 
 typedef struct {
     const PpmLinearisation *linear;
@@ -23,10 +31,15 @@ typedef struct {
     double edge;   // no root with a greater real part is missing
     bool infinite; // there are infinitely many roots
     PpmError *error;
-} Job;
+} SpectrumJob;
 
 double ppm_growth(PpmEigenvalue value, bool discrete) {
     return discrete ? hypot(value.re, value.im) - 1 : value.re;
+}
+
+int ppm_side_of(PpmEigenvalue value, bool discrete) {
+    const double growth = ppm_growth(value, discrete);
+    return (growth > value.error) - (growth < -value.error);
 }
 
 // Term 0 is the Jacobian and term k + 1 belongs to delay k.
@@ -36,28 +49,14 @@ static double entry(const PpmLinearisation *linear, size_t term, size_t at) {
 
 static double entry_error(const PpmLinearisation *linear, size_t term, size_t at) {
     const double *errors = term ? linear->delayed_errors : linear->jacobian_errors;
-    const double rounding = DBL_EPSILON * fabs(entry(linear, term, at));
-    return errors ? 4 * rounding + errors[(term ? term - 1 : 0) * linear->n * linear->n + at]
-                  : 64 * rounding;
-}
-
-// feeds[i·n + j]: state j acts on state i, by some path (Warshall's algorithm).
-static void find_paths(const PpmLinearisation *linear, bool *feeds) {
-    const size_t n = linear->n;
-    for (size_t at = 0; at < n * n; at++) {
-        feeds[at] = at % (n + 1) == 0;
-        for (size_t term = 0; term <= linear->delay_count; term++)
-            feeds[at] |= entry(linear, term, at) != 0 || entry_error(linear, term, at) != 0;
-    }
-    for (size_t k = 0; k < n; k++)
-        for (size_t i = 0; i < n; i++)
-            for (size_t j = 0; feeds[i * n + k] && j < n; j++)
-                feeds[i * n + j] |= feeds[k * n + j];
+    const double size = fabs(entry(linear, term, at));
+    return errors ? OWN_ROUNDING * size + errors[(term ? term - 1 : 0) * linear->n * linear->n + at]
+                  : USUAL_ROUNDING * size;
 }
 
 // The characteristic matrix of a group. Terms without a lag join the first; empty ones are dropped.
-static bool restrict_to(const Job *job, const size_t *group, size_t n, PpmCharacteristic *delta,
-                        PpmWorkspace *workspace) {
+static bool restrict_to(const SpectrumJob *job, const size_t *group, size_t n,
+                        PpmCharacteristic *delta, PpmWorkspace *workspace) {
     const PpmLinearisation *linear = job->linear;
     const size_t area = n * n, most = linear->delay_count + 1, size = most * area;
     *delta = (PpmCharacteristic){.n = n,
@@ -84,17 +83,14 @@ static bool restrict_to(const Job *job, const size_t *group, size_t n, PpmCharac
 }
 
 // Rewrites a delayed map as a plain one, whose further states are the past values that it needs.
-static PpmStatus to_companion(Job *job, PpmCharacteristic *delta, PpmWorkspace *workspace) {
+static PpmStatus to_companion(SpectrumJob *job, PpmCharacteristic *delta, PpmWorkspace *workspace) {
     const size_t n = delta->n;
     size_t *past = PPM_TAKE(workspace, size_t, n + 1); // where each state's past values start
     if (!past)
-        return ppm_out_of_memory(job->error);
+        return PPM_FAILED;
     past[0] = n;
     for (size_t j = 0; j < n; j++) {
-        double depth = 0;
-        for (size_t row = n; row < n * delta->terms; row++)
-            if (delta->matrices[row * n + j] != 0)
-                depth = fmax(depth, delta->lags[row / n]);
+        const double depth = ppm_longest_lag(delta, j);
         if (depth + (double)past[j] > LARGEST_COMPANION)
             return ppm_fail(job->error, PPM_FAILED,
                             "the map's delays need more than %d past values, too many to judge its "
@@ -106,7 +102,7 @@ static PpmStatus to_companion(Job *job, PpmCharacteristic *delta, PpmWorkspace *
     double *matrix = PPM_TAKE(workspace, double, 2 * area);
     PpmComplex *scratch = PPM_TAKE(workspace, PpmComplex, 2 * area);
     if (workspace->failed)
-        return ppm_out_of_memory(job->error);
+        return PPM_FAILED;
     for (size_t j = 0; j < n; j++) {
         for (size_t row = past[j]; row < past[j + 1]; row++)
             matrix[row * order + (row == past[j] ? j : row - 1)] = 1;
@@ -127,7 +123,7 @@ static PpmStatus to_companion(Job *job, PpmCharacteristic *delta, PpmWorkspace *
 // Those are found again by Newton's method, and kept if they come out in conjugate pairs.
 static void refine_small(const PpmCharacteristic *delta, PpmComplex *values, double *errors) {
     const size_t n = delta->n;
-    const double small = 1e-4 * ppm_largest(2 * n, (const double *)values);
+    const double small = SWAMPED * ppm_largest(2 * n, (const double *)values);
     PpmComplex *trial = values + n;
     double *trial_errors = errors + n;
     size_t moving = 0, fixed = n, above = 0, below = 0;
@@ -140,8 +136,6 @@ static void refine_small(const PpmCharacteristic *delta, PpmComplex *values, dou
         }
     ppm_refine_roots(delta, trial, moving, n, trial_errors);
     for (size_t i = 0; i < moving; i++) {
-        if (fabs(cimag(trial[i])) <= 2 * trial_errors[i])
-            trial[i] = creal(trial[i]);
         above += cimag(trial[i]) > 0;
         below += cimag(trial[i]) < 0;
     }
@@ -156,17 +150,18 @@ static void refine_small(const PpmCharacteristic *delta, PpmComplex *values, dou
         }
 }
 
-static PpmStatus add_eigenvalues(Job *job, const PpmCharacteristic *delta,
+static PpmStatus add_eigenvalues(SpectrumJob *job, const PpmCharacteristic *delta,
                                  PpmWorkspace *workspace) {
     const size_t n = delta->n;
     PpmComplex *values = PPM_TAKE(workspace, PpmComplex, 2 * n);
     double *errors = PPM_TAKE(workspace, double, 2 * n + ppm_eigen_room(n));
     if (workspace->failed)
-        return ppm_out_of_memory(job->error);
+        return PPM_FAILED;
     if (n == 1) {
         ppm_roots_add(&job->roots, delta->matrices[0], delta->errors[0]);
         return PPM_OK;
     }
+    ppm_charge(job->budget.context, ppm_eigen_work(n, false, true));
     if (!ppm_eigenvalues(n, delta->matrices, delta->errors, values, errors, errors + 2 * n))
         return ppm_fail(job->error, PPM_FAILED, "the eigenvalues could not be computed");
     if (n <= LARGEST_REFINED)
@@ -174,57 +169,53 @@ static PpmStatus add_eigenvalues(Job *job, const PpmCharacteristic *delta,
     for (size_t i = 0; i < n; i++) {
         if (cimag(values[i]) < 0)
             continue;
-        // A first-order bound is far too wide for a repeated eigenvalue.
-        if (n <= LARGEST_REFINED && !(errors[i] <= 1e-9 * cabs(values[i])))
-            errors[i] = fmin(errors[i], 8 * ppm_root_error(delta, values[i]) +
-                                            8 * DBL_EPSILON * ppm_largest(2 * n, (double *)values));
+        if (n <= LARGEST_REFINED && !(errors[i] <= VAGUE * cabs(values[i])))
+            errors[i] = fmin(errors[i], DIRECT_MARGIN * ppm_root_error(delta, values[i]) +
+                                            SHARED_ROUNDING * ppm_largest(2 * n, (double *)values));
         const bool real = n <= LARGEST_REFINED && fabs(cimag(values[i])) <= errors[i];
-        ppm_roots_add(&job->roots, real ? creal(values[i]) : values[i], errors[i]);
-        if (cimag(values[i]) > 0)
-            ppm_roots_add(&job->roots, real ? creal(values[i]) : conj(values[i]), errors[i]);
+        for (int twin = 0; twin <= (real && cimag(values[i]) > 0); twin++)
+            ppm_roots_add(&job->roots, real ? creal(values[i]) : values[i], errors[i]);
     }
     return PPM_OK;
 }
 
-static PpmStatus add_group(Job *job, const size_t *group, size_t n) {
-    PpmWorkspace workspace = {0};
+static PpmStatus add_group(SpectrumJob *job, const size_t *group, size_t n,
+                           PpmWorkspace *workspace) {
     PpmCharacteristic delta;
-    PpmStatus status = PPM_OK;
-    if (!restrict_to(job, group, n, &delta, &workspace))
-        status = ppm_out_of_memory(job->error);
-    else if (delta.terms > 1 && job->linear->discrete)
-        status = to_companion(job, &delta, &workspace);
-    if (status == PPM_OK && delta.terms > 1) {
-        job->infinite = true;
-        job->edge =
-            fmax(job->edge, ppm_delay_roots(&delta, job->wanted, job->most_unstable, &job->roots));
-    } else if (status == PPM_OK) {
-        status = add_eigenvalues(job, &delta, &workspace);
-    }
-    job->roots.failed |= workspace.failed;
-    ppm_workspace_free(&workspace);
-    return status;
+    if (!restrict_to(job, group, n, &delta, workspace))
+        return PPM_FAILED;
+    if (delta.terms > 1 && job->linear->discrete && to_companion(job, &delta, workspace))
+        return PPM_FAILED;
+    if (delta.terms == 1)
+        return add_eigenvalues(job, &delta, workspace);
+    job->infinite = true;
+    job->edge =
+        fmax(job->edge, ppm_delay_roots(&delta, job->wanted, job->most_unstable, &job->roots));
+    return PPM_OK;
 }
 
-static PpmStatus add_groups(Job *job) {
-    const size_t n = job->linear->n, area = n * n;
-    PpmWorkspace workspace = {0};
-    bool *feeds = PPM_TAKE(&workspace, bool, area);
-    size_t *group = PPM_TAKE(&workspace, size_t, n);
-    PpmStatus status = workspace.failed ? ppm_out_of_memory(job->error) : PPM_OK;
-    if (!workspace.failed)
-        find_paths(job->linear, feeds);
+static PpmStatus add_groups(SpectrumJob *job, PpmWorkspace *workspace) {
+    const PpmLinearisation *linear = job->linear;
+    const size_t n = linear->n, area = n * n;
+    bool *feeds = PPM_TAKE(workspace, bool, area);
+    size_t *group = PPM_TAKE(workspace, size_t, n);
+    if (workspace->failed)
+        return PPM_FAILED;
+    ppm_charge(job->budget.context,
+               (double)(500 * n + area * (20 * (linear->delay_count + 1) + n / 4)));
+    for (size_t at = 0; at < area; at++)
+        for (size_t term = 0; term <= linear->delay_count; term++)
+            feeds[at] |= entry(linear, term, at) != 0 || entry_error(linear, term, at) != 0;
+    ppm_close_paths(n, feeds);
+    PpmStatus status = PPM_OK;
     for (size_t i = 0; i < n && status == PPM_OK; i++) {
-        size_t count = 0;
-        for (size_t j = 0; j < n; j++)
-            if (feeds[i * n + j] && feeds[j * n + i])
-                group[count++] = j;
-        if (count > 0 && group[0] == i)
-            status = add_group(job, group, count);
+        const size_t count = ppm_block_led_by(n, feeds, i, group);
+        PpmWorkspace own = {0}; // since each group of a delayed map may be large
+        status = count ? add_group(job, group, count, &own) : PPM_OK;
+        workspace->failed |= own.failed;
+        ppm_workspace_free(&own);
     }
-    job->roots.failed |= workspace.failed;
-    ppm_workspace_free(&workspace);
-    return job->roots.failed ? ppm_out_of_memory(job->error) : status;
+    return status;
 }
 
 static bool precedes(PpmEigenvalue a, PpmEigenvalue b, bool discrete) {
@@ -261,10 +252,10 @@ static void judge(PpmSpectrum *spectrum, bool discrete, bool infinite) {
     bool turning = false; // some marginal value is complex
     for (size_t i = 0; i < spectrum->count; i++) {
         const PpmEigenvalue *value = &spectrum->values[i];
-        const double growth = ppm_growth(*value, discrete);
-        const bool marginal = !(fabs(growth) > value->error);
+        const int side = ppm_side_of(*value, discrete);
+        const bool marginal = side == 0;
         spectrum->marginal += marginal;
-        spectrum->unstable += !marginal && growth > 0;
+        spectrum->unstable += side > 0;
         turning |= marginal && value->im != 0;
         if (!leading && !marginal)
             leading = value;
@@ -304,15 +295,15 @@ static PpmStatus check_input(const PpmLinearisation *linear, PpmError *error) {
 
 PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t most_unstable,
                           PpmBudget budget, PpmSpectrum *spectrum, PpmError *error) {
-    Job job = {.linear = linear,
-               .wanted = wanted,
-               .most_unstable = most_unstable,
-               .budget = budget,
-               .edge = -INFINITY,
-               .error = error};
+    SpectrumJob job = {linear, wanted, most_unstable, budget, .edge = -INFINITY, .error = error};
+    PpmWorkspace workspace = {0};
     PpmStatus status = check_input(linear, error);
     if (status == PPM_OK)
-        status = add_groups(&job);
+        status = add_groups(&job, &workspace);
+    job.roots.failed |= workspace.failed;
+    ppm_workspace_free(&workspace);
+    if (job.roots.failed)
+        status = ppm_out_of_memory(error);
     *spectrum = (PpmSpectrum){
         .values = job.roots.values, .resolved = job.edge < 0, .out_of_memory = job.roots.failed};
     if (status != PPM_OK)
@@ -330,7 +321,8 @@ PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t 
 
 PpmStatus ppm_spectrum(const PpmLinearisation *linear, PpmBudget budget, PpmSpectrum *spectrum,
                        PpmError *error) {
-    return ppm_spectrum_of(linear, PPM_ROOTS_LISTED, SIZE_MAX, budget, spectrum, error);
+    return ppm_spectrum_of(linear, PPM_ROOTS_LISTED, SIZE_MAX,
+                           ppm_budget_share(budget, SEARCH_SHARE), spectrum, error);
 }
 
 void ppm_spectrum_free(PpmSpectrum *spectrum) {

@@ -51,11 +51,13 @@ typedef struct {
 
 enum { PPM_ROOTS_LISTED = 8 };
 
-// Fails on entries that are not finite and on impossible lags. Free the result either way.
+// Fails on entries that are not finite and on impossible lags. Free the result either way. The
+// search for a delayed flow's roots takes at most a share of the budget.
 PpmStatus ppm_spectrum(const PpmLinearisation *linear, PpmBudget budget, PpmSpectrum *spectrum,
                        PpmError *error);
 // The same with `wanted` in place of PPM_ROOTS_LISTED; 0 is quickest, and gives the same verdict.
-// The search is left unresolved once more than `most_unstable` roots are unstable.
+// The search is left unresolved once more than `most_unstable` roots are unstable, or when it
+// would overrun the budget.
 PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t most_unstable,
                           PpmBudget budget, PpmSpectrum *spectrum, PpmError *error);
 void ppm_spectrum_free(PpmSpectrum *spectrum);
@@ -64,6 +66,8 @@ void ppm_spectrum_judge(PpmSpectrum *spectrum, bool discrete);
 
 // How far beyond the boundary of stability a value lies: its real part, or its modulus less 1.
 double ppm_growth(PpmEigenvalue value, bool discrete);
+// The sign of that, or 0 within the value's error.
+int ppm_side_of(PpmEigenvalue value, bool discrete);
 
 const char *ppm_stability_name(PpmStability stability);
 const char *ppm_kind_name(PpmKind kind);

@@ -120,9 +120,26 @@ static void two_delays(void **state) {
     expect(s, PPM_UNSTABLE, PPM_FOCUS);
 }
 
+// Some 300,000 roots are unstable. Those found within a budget are roots, and the rest are owned
+// to.
+static void the_search_keeps_to_its_budget(void **state) {
+    (void)state;
+    const double now = 0, then = -1, lag = 1e6;
+    const PpmLinearisation linear = {1, false, &now, 1, &then, &lag, NULL, NULL};
+    PpmContext context = {0};
+    PpmSpectrum s;
+    PpmError error;
+    assert_int_equal(ppm_spectrum(&linear, ppm_budget(&context, 0.02), &s, &error), PPM_OK);
+    assert_true(!s.resolved && s.stability == PPM_UNSTABLE && context.work > 0.01);
+    for (size_t i = 0; i < s.count; i++)
+        assert_near(hypot(s.values[i].re, s.values[i].im), exp(-lag * s.values[i].re), 1e-9);
+    ppm_spectrum_free(&s);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(kinds_at_any_scale),
+        cmocka_unit_test(the_search_keeps_to_its_budget),
         cmocka_unit_test(small_eigenvalues_beside_a_large_one),
         cmocka_unit_test(delayed_logistic_map),
         cmocka_unit_test(lambert_roots),
