@@ -1,16 +1,12 @@
 // `ppm bifurcation`: branches and their special points, in one parameter or two.
 #include "compiler/cli/diagram_flags.h"
-#include "compiler/cli/plot_results.h"
 
 static PpmStatus run(const Invocation *call) {
     BifurcationOptions options;
-    DiagramWriter writer;
-    if (diagram_read_flags(call, 2, &options, &writer))
+    if (diagram_read_flags(call, 2, &options))
         return call->error->status;
     const Bifurcation found = bifurcation_find(call->arena, call->model, options, call->budget);
-    if (bifurcation_refusal(call->arena, &found, call->error) || plot_bifurcation(call, &found))
-        return call->error->status;
-    return bifurcation_write(&writer, &found);
+    return diagram_deliver(call, &found, NULL);
 }
 
 static const PpmFlag flags[] = {

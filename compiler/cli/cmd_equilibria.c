@@ -1,5 +1,7 @@
-// `ppm equilibria`: every equilibrium in the domain, with its stability.
-#include "compiler/cli/plot_results.h"
+// `ppm equilibria`: every equilibrium in the domain, with its stability; and the portrait that
+// marks them.
+#include "compiler/cli/cmd_run.h"
+#include "compiler/report/figures/figures.h"
 #include "compiler/report/results/equilibria_writers.h"
 #include "runtime/core/error.h"
 
@@ -13,6 +15,29 @@ static const PpmFlag flags[] = {
     {NULL, NULL, NULL},
 };
 
+// `rows` may be NULL.
+static PpmStatus plot_portrait(const Invocation *call, const Equilibria *found, FILE *rows) {
+    const Engine *engine = run_engine(call);
+    if (!engine)
+        return call->error->status;
+    PpmRunFigure drawn = {.figure = ppm_figure(call->model->title)};
+    const PpmStatus status =
+        ppm_run_perform(&engine->host, call->arguments, rows, &drawn, call->error);
+    if (status == PPM_OK)
+        figure_portrait(found, &drawn);
+    return ppm_plot_save(call->arguments, "ppm", &drawn.figure, status, call->error);
+}
+
+static PpmStatus plot(const Invocation *call, const Equilibria *found) {
+    if (ppm_argument(call->arguments, "--phase"))
+        return plot_portrait(call, found, NULL);
+    if (ppm_argument(call->arguments, "--show") || ppm_argument(call->arguments, "--log"))
+        return ppm_fail(call->error, PPM_BAD_INPUT, "--show and --log do not apply to eigenvalues");
+    PpmFigure figure = ppm_figure(call->model->title);
+    figure_roots(call->arena, call->model, found, &figure);
+    return ppm_plot_save(call->arguments, "ppm", &figure, PPM_OK, call->error);
+}
+
 static PpmStatus run(const Invocation *call) {
     size_t format = FORMAT_TEXT;
     if (ppm_argument_choice(call->arguments, "--format",
@@ -24,7 +49,7 @@ static PpmStatus run(const Invocation *call) {
                                            ppm_argument(call->arguments, "--symbolic") ? 1 : 0};
     const Equilibria found = equilibria_find(call->arena, call->model, options, call->budget);
     if (equilibria_refusal(call->model, found.obstacle, call->error) ||
-        plot_equilibria(call, &found))
+        (ppm_argument(call->arguments, "--plot") && plot(call, &found)))
         return call->error->status;
     const EquilibriaWriter writer = {call->arena, call->model, call->out};
     if (format == FORMAT_JSON || ppm_argument(call->arguments, "--json"))
@@ -45,3 +70,14 @@ const Command equilibria_command = {
     .run = run,
     .default_budget = EQUILIBRIA_DEFAULT_SECONDS,
 };
+
+static PpmStatus run_portrait(const Invocation *call) {
+    if (ppm_plot_prepare(call->arguments, call->error))
+        return call->error->status;
+    const Equilibria found =
+        equilibria_find(call->arena, call->model, (EquilibriaOptions){0}, call->budget);
+    return plot_portrait(call, &found, call->out);
+}
+
+// The equilibria only adorn the run, so they get less than `ppm equilibria` would give them.
+const Command portrait_command = {.run = run_portrait, .default_budget = 2};

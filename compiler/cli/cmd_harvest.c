@@ -1,17 +1,12 @@
 // `ppm harvest`: the yield curve, its sustainable maximum, and the point of collapse.
 #include "compiler/cli/diagram_flags.h"
-#include "compiler/cli/plot_results.h"
 
 static PpmStatus run(const Invocation *call) {
     BifurcationOptions options;
-    DiagramWriter writer;
-    if (diagram_read_flags(call, 1, &options, &writer))
+    if (diagram_read_flags(call, 1, &options))
         return call->error->status;
     const Harvest harvest = harvest_find(call->arena, call->model, options, call->budget);
-    if (bifurcation_refusal(call->arena, &harvest.bifurcation, call->error) ||
-        plot_harvest(call, &harvest))
-        return call->error->status;
-    return harvest_write(&writer, &harvest);
+    return diagram_deliver(call, &harvest.bifurcation, &harvest);
 }
 
 const Command harvest_command = {

@@ -8,4 +8,7 @@
 // Compiles the model as --engine asks. Returns NULL on failure.
 const Engine *run_engine(const Invocation *call);
 
+// What `ppm run` becomes with --phase.
+extern const Command portrait_command;
+
 #endif

@@ -1,8 +1,9 @@
-// The flags that choose a diagram's axes and its format.
+// The flags that choose a diagram's axes, its figure and its format.
 #include "compiler/cli/diagram_flags.h"
 
+#include "compiler/report/figures/figures.h"
+#include "compiler/report/results/diagram_tables.h"
 #include "runtime/core/error.h"
-#include "runtime/simulator/plot.h"
 
 // Relative: within a narrower range, doubles are too few to take steps between.
 static const double NARROWEST_RANGE = 1e-10;
@@ -60,18 +61,11 @@ static PpmStatus read_axis(const Model *model, const char *text, BifurcationAxis
     return PPM_OK;
 }
 
-PpmStatus diagram_read_flags(const Invocation *call, size_t most, BifurcationOptions *options,
-                             DiagramWriter *writer) {
+PpmStatus diagram_read_flags(const Invocation *call, size_t most, BifurcationOptions *options) {
     const PpmArguments *arguments = call->arguments;
     *options = (BifurcationOptions){.cycles = ppm_argument(arguments, "--cycles"),
                                     .following_share = BIFURCATION_FOLLOWING_SHARE};
-    *writer = (DiagramWriter){call->arena,
-                              ppm_argument(arguments, "--json"),
-                              ppm_argument(arguments, "--csv"),
-                              call->out,
-                              stderr,
-                              call->error};
-    if (writer->json && writer->csv)
+    if (ppm_argument(arguments, "--json") && ppm_argument(arguments, "--csv"))
         return ppm_fail(call->error, PPM_BAD_INPUT, "choose one of --json and --csv");
     if (!ppm_argument(arguments, "--vary"))
         return ppm_fail(call->error, PPM_BAD_INPUT, "say which parameter to vary, as in: ppm %s",
@@ -83,4 +77,28 @@ PpmStatus diagram_read_flags(const Invocation *call, size_t most, BifurcationOpt
         if (read_axis(call->model, text, &options->axes[options->axis_count++], call->error))
             return call->error->status;
     return ppm_plot_prepare(arguments, call->error);
+}
+
+static PpmStatus plot(const Invocation *call, const Bifurcation *found, const Harvest *harvest) {
+    const FigureOptions options = {ppm_argument(call->arguments, "--show"),
+                                   ppm_argument(call->arguments, "--log")};
+    PpmFigure figure = ppm_figure(call->model->title);
+    const PpmStatus status =
+        harvest ? figure_harvest(call->arena, harvest, options, &figure, call->error)
+                : figure_bifurcation(call->arena, found, options, &figure, call->error);
+    return ppm_plot_save(call->arguments, "ppm", &figure, status, call->error);
+}
+
+PpmStatus diagram_deliver(const Invocation *call, const Bifurcation *found,
+                          const Harvest *harvest) {
+    if (bifurcation_refusal(call->arena, found, call->error) ||
+        (ppm_argument(call->arguments, "--plot") && plot(call, found, harvest)))
+        return call->error->status;
+    if (ppm_argument(call->arguments, "--json"))
+        diagram_print_json(call->arena, found, harvest, call->out);
+    else if (ppm_argument(call->arguments, "--csv"))
+        diagram_print_csv(call->arena, found, call->out, stderr);
+    else if (!diagram_print_text(call->arena, found, harvest, call->out))
+        return ppm_out_of_memory(call->error);
+    return PPM_OK;
 }

@@ -3,8 +3,8 @@
 // This file is built twice. `ppm` leaves out the commands that need FLINT or LAPACK, whose loading
 // takes longer than a whole small run, and hands those to `ppm-analysis`, which has them all.
 #include "compiler/base/text.h"
+#include "compiler/cli/cmd_run.h"
 #include "compiler/cli/command.h"
-#include "compiler/cli/plot_results.h"
 #include "compiler/model/load.h"
 #include "runtime/core/error.h"
 #include "runtime/core/files.h"

@@ -29,6 +29,32 @@ void part_note(Part *part, const char *text) {
     part_add(part, "<p class=\"note\">%s</p>\n", html_escape(part->arena, text));
 }
 
+void part_notes(Part *part, Sentences notes) {
+    for (size_t i = 0; i < notes.count; i++)
+        part_note(part, notes.items[i]);
+}
+
+void part_table(Part *part, ResultTable table, size_t most, size_t total, bool prose) {
+    const size_t n = table.columns, count = table.count / n > most ? (most + 1) * n : table.count;
+    bool *filled = ARENA_NEW(part->arena, bool, n);
+    if (count == n)
+        return;
+    for (size_t i = n; i < count; i++)
+        filled[i % n] |= *table.cells[i] != 0;
+    part_add(part, "<div class=\"wide\"><table>\n");
+    for (size_t i = 0; i < count; i++) {
+        const bool last = i % n == n - 1;
+        const char *tag = i < n ? "th" : prose && last ? "td" : "td class=\"value\"";
+        if (filled[i % n])
+            part_add(part, "%s<%s>%s</%.2s>", i % n ? "" : "<tr>", tag, table.cells[i], tag);
+        part_add(part, "%s", last ? "</tr>\n" : "");
+    }
+    part_add(part, "</table>\n");
+    if (total > most)
+        part_note(part, arena_format(part->arena, "And %zu more.", total - most));
+    part_add(part, "</div>\n");
+}
+
 void part_problem(Part *part, const char *text) {
     part_add(part, "<p class=\"problem\">%s</p>\n", html_escape(part->arena, text));
 }

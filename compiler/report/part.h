@@ -55,12 +55,16 @@ void part_clear(Part *part);
 
 // These take HTML.
 void part_add(Part *part, const char *format, ...) __attribute__((format(printf, 2, 3)));
+// Shows the first `most` rows, without the columns that they leave empty, and says how many of
+// `total` are not shown. With `prose`, the last column may wrap.
+void part_table(Part *part, ResultTable table, size_t most, size_t total, bool prose);
 // `flags` follow the model in the command shown. The figure is freed.
 void part_figure(Part *part, PpmFigure *figure, const char *caption, const char *command,
                  const char *flags);
 
 // These take plain text.
 void part_note(Part *part, const char *text);
+void part_notes(Part *part, Sentences notes);
 void part_problem(Part *part, const char *text);
 // Adds a sentence to the findings at the top of the page.
 void part_finding(Part *part, const char *sentence);

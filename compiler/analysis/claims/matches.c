@@ -2,7 +2,7 @@
 // a much smaller problem than the whole list, and it is decided exactly at the edges.
 #include "compiler/analysis/claims/matches.h"
 
-#include "compiler/analysis/equilibria/stability.h"
+#include "compiler/analysis/equilibria/dynamics.h"
 
 static Problem narrowed(Problem problem, const ClaimValue *value) {
     ExprPool *pool = problem.pool;

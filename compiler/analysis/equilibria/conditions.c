@@ -1,9 +1,8 @@
 // Factors each quantity, and drops the factors whose sign the assumptions settle. What is left is
 // the threshold, such as b - g - mu for an epidemic.
-#include "compiler/analysis/equilibria/conditions.h"
+#include "compiler/analysis/equilibria/formula.h"
 
 #include "compiler/algebra/term.h"
-#include "compiler/prove/roots/problem.h"
 
 // Factoring shows signs, so it is worth this many times the leaves, and this many more.
 static const double FACTORED_GROWTH = 4, FACTORED_SLACK = 40;

@@ -1,9 +1,6 @@
 // Runs the solver, puts what it finds in order, and has each point judged.
-#include "compiler/analysis/equilibria/equilibria.h"
 
-#include "compiler/analysis/equilibria/families.h"
-#include "compiler/analysis/equilibria/stability.h"
-#include "compiler/analysis/equilibria/symbolic.h"
+#include "compiler/analysis/equilibria/dynamics.h"
 
 #include <stdlib.h>
 
@@ -11,34 +8,19 @@
 // it, since the solver's last step may have, and a point is of little use without them.
 static const double SOLVER_SHARE = 0.85, GRACE_SHARE = 0.01;
 
-typedef struct {
-    Root root;
-    size_t present, size; // how many states are not 0, and how many there are
-} RankedRoot;
-
-static int rank_order(const void *left, const void *right) {
-    const RankedRoot *a = left, *b = right;
-    if (a->present != b->present)
-        return a->present < b->present ? -1 : 1;
-    for (size_t i = 0; i < a->size; i++)
-        if ((a->root.nearest[i] == 0) != (b->root.nearest[i] == 0))
-            return a->root.nearest[i] == 0 ? 1 : -1;
-    for (size_t i = 0; i < a->size; i++)
-        if (!arb_overlaps(a->root.values + i, b->root.values + i))
-            return arb_lt(a->root.values + i, b->root.values + i) ? -1 : 1;
-    return 0;
-}
-
-static void sort_roots(Solver *solver) {
-    RankedRoot *ranked = ARENA_NEW(solver->arena, RankedRoot, solver->root_count);
-    for (size_t k = 0; k < solver->root_count; k++) {
-        ranked[k] = (RankedRoot){solver->roots[k], 0, solver->state_count};
-        for (size_t i = 0; i < solver->state_count; i++)
-            ranked[k].present += solver->roots[k].nearest[i] != 0;
+// Fewer populations first, then the earlier ones, then by size.
+static int root_order(const void *left, const void *right, void *state_count) {
+    const size_t n = *(const size_t *)state_count;
+    const Root *a = left, *b = right;
+    int surplus = 0, by_presence = 0, by_size = 0;
+    for (size_t i = n; i-- > 0;) {
+        const int only_a = (a->nearest[i] != 0) - (b->nearest[i] != 0);
+        surplus += only_a;
+        by_presence = only_a ? -only_a : by_presence;
     }
-    qsort(ranked, solver->root_count, sizeof *ranked, rank_order);
-    for (size_t k = 0; k < solver->root_count; k++)
-        solver->roots[k] = ranked[k].root;
+    for (size_t i = 0; i < n && !by_presence && !by_size; i++)
+        by_size = arb_gt(a->values + i, b->values + i) - arb_lt(a->values + i, b->values + i);
+    return surplus ? surplus : by_presence + by_size;
 }
 
 static Equilibrium point_of(Arena *arena, const Root *root, size_t n) {
@@ -84,7 +66,8 @@ static void search(Arena *arena, ModelMeaning meaning, PpmBudget budget, Equilib
     solver.budget = (PpmBudget){budget.context, budget.until + GRACE_SHARE * seconds};
     keep_gaps(arena, &solver, &dynamics.problem, result);
     gather_families(arena, &solver, result);
-    sort_roots(&solver);
+    if (solver.roots)
+        qsort_r(solver.roots, solver.root_count, sizeof(Root), root_order, &solver.state_count);
     for (size_t k = 0; k < solver.root_count; k++) {
         Equilibrium point = point_of(arena, &solver.roots[k], n);
         if (!result->options.skip_stability)

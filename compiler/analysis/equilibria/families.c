@@ -1,5 +1,5 @@
 // Defines each family by relations, and finds what lies within another.
-#include "compiler/analysis/equilibria/families.h"
+#include "compiler/analysis/equilibria/dynamics.h"
 
 #include "compiler/algebra/builtin.h"
 #include "compiler/algebra/poly/fraction.h"

@@ -4,7 +4,6 @@
 
 #include "compiler/algebra/evaluate.h"
 #include "compiler/algebra/term.h"
-#include "compiler/prove/roots/problem.h"
 
 // In words: a formula beyond this would not be read, so it is not worth factoring.
 enum { SIZE_LIMIT = 1500 };

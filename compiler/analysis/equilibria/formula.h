@@ -1,8 +1,9 @@
-// Formulas in the parameters, put as a person would put them.
+// Formulas and conditions in the parameters, put as a person would put them.
 #ifndef COMPILER_ANALYSIS_EQUILIBRIA_FORMULA_H
 #define COMPILER_ANALYSIS_EQUILIBRIA_FORMULA_H
 
 #include "compiler/algebra/poly/collect.h"
+#include "compiler/analysis/equilibria/equilibria.h"
 
 typedef struct {
     Arena *arena;
@@ -23,5 +24,21 @@ Fraction formula_fraction(const Assumptions *assumptions, const Expr *e);
 size_t square_root_in(const Poly *p);
 // a - b*s, for p = a + b*s.
 Fraction surd_conjugate(const Poly *p, size_t root);
+
+// That each of the values is positive. `never` is set if the assumptions rule that out.
+Conditions conditions_of(const Assumptions *assumptions, ExprList values, bool *never);
+
+// Matrices are by rows. The second has the derivatives by the values at one delay.
+typedef struct {
+    size_t size;
+    bool is_map;
+    const Expr **present, **delayed;
+    const Expr *lag; // NULL if there is no delay
+} SymbolicLinearisation;
+
+// Not `known` if a group of states that feed back on each other is too large, or has delays and
+// more than one member.
+Conditions stability_conditions(const Assumptions *assumptions,
+                                const SymbolicLinearisation *linear);
 
 #endif

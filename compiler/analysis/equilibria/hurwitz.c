@@ -1,9 +1,8 @@
 // The matrix is split into its irreducible blocks, and each block's characteristic polynomial is
 // put to the Routh–Hurwitz test in the form of Liénard and Chipart. For a map, a change of variable
 // first takes the unit disc to the left half-plane, which gives Jury's conditions.
-#include "compiler/analysis/equilibria/hurwitz.h"
+#include "compiler/analysis/equilibria/formula.h"
 
-#include "compiler/prove/roots/problem.h"
 #include "runtime/core/closure.h"
 
 // The terms of a determinant grow as the factorial of its size.

@@ -154,17 +154,12 @@ static const Expr *common_piece(GradientRow *work, const Expr *e) {
     return arb_contains_zero(slope_at(site, jump)) ? above : NULL;
 }
 
-static void find_times(Site *site, ExprList rates, Linearisation *linear) {
+static void find_times(Site *site, Linearisation *linear) {
     ExprPool *pool = site->pool;
-    unsigned uses = 0;
-    for (size_t i = 0; i < rates.count; i++)
-        uses |= rates.items[i]->uses;
-    const ExprList nodes =
-        expr_nodes(site->arena, rates.items, uses & USES_DELAYED ? rates.count : 0);
-    size_t count = 0;
-    for (size_t i = 0; i < nodes.count; i++) {
-        const Expr *node = nodes.items[i];
-        if (node->kind != EXPR_DELAYED || expr_list_find(linear->times, node->args[0]) < count)
+    const ExprList delayed = site->dynamics->meaning.delayed;
+    for (size_t i = 0, count = 0; i < delayed.count; i++) {
+        const Expr *node = delayed.items[i];
+        if (expr_list_find(linear->times, node->args[0]) < count)
             continue;
         const Expr *lag = expr_sub(pool, expr_leaf(pool, EXPR_TIME, 0), node->args[0]);
         if (lag->uses & USES_TIME)
@@ -176,7 +171,7 @@ static void find_times(Site *site, ExprList rates, Linearisation *linear) {
 
 Linearisation site_linearise(Site *site, ExprList states, ExprList rates) {
     Linearisation linear = {.size = states.count};
-    find_times(site, rates, &linear);
+    find_times(site, &linear);
     linear.matrices = balls_new(site->arena, (linear.times.count + 1) * linear.size * linear.size);
     for (size_t row = 0; row < linear.size && !linear.flaw.kind; row++) {
         GradientRow work = {site, &linear, states, row, 0};

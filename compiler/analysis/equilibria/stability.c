@@ -1,6 +1,5 @@
 // Stability from the spectrum, which is worked out again at high precision where doubles leave a
 // doubt. Without a Jacobian, a point can still be shown unstable on an invariant axis or face.
-#include "compiler/analysis/equilibria/stability.h"
 
 #include "compiler/algebra/poly/fraction.h"
 #include "compiler/analysis/equilibria/linearise.h"

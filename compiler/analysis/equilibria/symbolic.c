@@ -1,8 +1,7 @@
 // Solves the equations again with the parameters as symbols, and matches each form to the points
 // that it gives at their present values.
-#include "compiler/analysis/equilibria/symbolic.h"
 
-#include "compiler/analysis/equilibria/hurwitz.h"
+#include "compiler/analysis/equilibria/formula.h"
 #include "compiler/analysis/equilibria/linearise.h"
 #include "compiler/model/jacobian.h"
 #include "compiler/prove/roots/forms.h"
@@ -28,8 +27,6 @@ static void choose_symbols(FormSearch *work, bool zeros_too, Equilibria *result)
     bool populations = true;
     for (size_t i = 0; i < model->state_count; i++)
         populations &= model->states[i].lower && expr_evaluate(model->states[i].lower, &start) >= 0;
-    for (size_t i = 0; i < model->state_count; i++)
-        result->piecewise |= (model->states[i].rate->uses & USES_SWITCH) != 0;
     work->free = result->assumed_positive = (ExprList){0};
     ExprList *positive = &result->assumed_positive, *held = &result->held_at_zero;
     for (size_t i = 0; i < model->param_count; i++) {
@@ -63,19 +60,17 @@ static void find_parameter_values(FormSearch *work) {
                 ball_evaluate(&point, work->model->params[work->free.items[i]->index].definition));
 }
 
-static bool may_be_zero(arb_srcptr x) {
-    return arb_is_finite(x) && arb_contains_zero(x);
-}
-
 static bool gives_point(const Problem *form, Site *site) {
     for (size_t i = 0; i < site->dynamics->problem.unknowns.count; i++) {
         arb_srcptr value = ball_evaluate(&site->point, form->values.items[i]);
         if (!arb_is_finite(value) || !arb_overlaps(value, site->root->values + i))
             return false;
     }
-    for (size_t i = 0; i < form->equations.count; i++)
-        if (!may_be_zero(ball_evaluate(&site->point, form->equations.items[i])))
+    for (size_t i = 0; i < form->equations.count; i++) {
+        arb_srcptr value = ball_evaluate(&site->point, form->equations.items[i]);
+        if (!arb_is_finite(value) || !arb_contains_zero(value))
             return false;
+    }
     return true;
 }
 
@@ -228,6 +223,7 @@ void find_closed_forms(Arena *arena, const Root *roots, PpmBudget budget, Equili
     choose_symbols(&work, true, result);
     if (work.dynamics.meaning.totals.count != result->totals.count)
         choose_symbols(&work, false, result);
+    result->piecewise = work.dynamics.meaning.uses & USES_SWITCH;
     find_parameter_values(&work);
     Problem *problem = &work.dynamics.problem;
     problem->positive = result->assumed_positive;

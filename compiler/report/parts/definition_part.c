@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum { MOST_EQUATIONS = 24, FIRST_EQUATIONS = 6, MOST_ENTRIES = 100, MOST_ROWS = 60 };
-enum { MOST_MATH_BYTES = 200000 };
+enum { MOST_MATH_BYTES = 200000, DEEPEST_SHOWN = 6 };
 
 static void add_display(Part *part, const char *math) {
     if (strlen(math) <= MOST_MATH_BYTES)
@@ -64,15 +64,11 @@ PpmStatus write_jacobians(Part *part) {
 
 // A value that follows others shows how.
 static const char *value_html(const Part *part, const Expr *e, double value) {
-    if (!(e->uses & (USES_PARAM | USES_STATE)) || e->depth > 6)
+    if (!(e->uses & (USES_PARAM | USES_STATE)) || e->depth > DEEPEST_SHOWN)
         return arena_format(part->arena, "%.10g", value);
     return arena_format(part->arena, "<math>%s</math> = %.10g",
                         expr_mathml(part->arena, e, &part->model->names), value);
 }
-
-typedef struct {
-    const char *name, *value, *range, *text; // all HTML, and the last two may be NULL
-} ValueRow;
 
 static const char *range_html(const Part *part, const Expr *low, const Expr *high,
                               const ExprPoint *start) {
@@ -82,57 +78,34 @@ static const char *range_html(const Part *part, const Expr *low, const Expr *hig
                         high ? arena_format(arena, "%.7g", expr_evaluate(high, start)) : "∞");
 }
 
-static ValueRow row_of(const Part *part, const char *name, const char *value, const char *range,
-                       const char *text) {
-    return (ValueRow){html_name(part->arena, name), value, range,
-                      text ? html_escape(part->arena, text) : NULL};
-}
-
-// The first row is the heading. A column that nothing fills is left out.
-static void add_table(Part *part, const ValueRow *rows, size_t total) {
-    const size_t count = 1 + (total < MOST_ROWS ? total : MOST_ROWS);
-    bool has_range = false, has_text = false;
-    for (size_t k = 1; k < count; k++) {
-        has_range |= rows[k].range != NULL;
-        has_text |= rows[k].text != NULL;
-    }
-    part_add(part, "<div class=\"wide\"><table>\n");
-    for (size_t k = 0; k < count; k++) {
-        const char *open = k ? "<td class=\"value\">" : "<th>", *close = k ? "</td>" : "</th>";
-        part_add(part, "<tr>%s%s%s%s%s%s", open, rows[k].name, close, open, rows[k].value, close);
-        if (has_range)
-            part_add(part, "%s%s%s", open, rows[k].range ? rows[k].range : "", close);
-        if (has_text)
-            part_add(part, "%s%s%s", k ? "<td>" : open, rows[k].text ? rows[k].text : "", close);
-        part_add(part, "</tr>\n");
-    }
-    part_add(part, "</table>\n");
-    if (total > MOST_ROWS)
-        part_note(part, arena_format(part->arena, "And %zu more.", total - MOST_ROWS));
-    part_add(part, "</div>\n");
+static void add_row(ResultTable *table, const char *name, const char *value, const char *range,
+                    const char *text) {
+    table_add(table, table->count ? html_name(table->arena, name) : name);
+    table_add(table, value);
+    table_add(table, range);
+    table_add(table, text ? html_escape(table->arena, text) : "");
 }
 
 PpmStatus write_value_tables(Part *part) {
     const Model *model = part->model;
     const ExprPoint start = model_start(model);
-    ValueRow params[1 + MOST_ROWS] = {{"Parameter", "Value", "Range", "Meaning"}};
-    ValueRow states[1 + MOST_ROWS] = {{"State", "At t = 0", "Domain", "Meaning"}};
+    ResultTable params = {part->arena, true, .columns = 4}, states = params;
+    add_row(&params, "Parameter", "Value", "Range", "Meaning");
+    add_row(&states, "State", "At t = 0", "Domain", "Meaning");
     for (size_t p = 0; p < model->param_count && p < MOST_ROWS; p++) {
         const ModelParam *param = &model->params[p];
-        params[1 + p] = row_of(
-            part, param->name, value_html(part, param->definition, start.params[p]),
-            param->low || param->high ? range_html(part, param->low, param->high, &start) : NULL,
-            param->text);
+        add_row(&params, param->name, value_html(part, param->definition, start.params[p]),
+                param->low || param->high ? range_html(part, param->low, param->high, &start) : "",
+                param->text);
     }
     for (size_t i = 0; i < model->state_count && i < MOST_ROWS; i++) {
         const ModelState *state = &model->states[i];
-        states[1 + i] = row_of(part, state->name, value_html(part, state->initial, start.states[i]),
-                               range_html(part, state->lower, state->upper, &start), state->text);
+        add_row(&states, state->name, value_html(part, state->initial, start.states[i]),
+                range_html(part, state->lower, state->upper, &start), state->text);
     }
     part_add(part, "<div class=\"figures\">\n");
-    if (model->param_count)
-        add_table(part, params, model->param_count);
-    add_table(part, states, model->state_count);
+    part_table(part, params, MOST_ROWS, model->param_count, true);
+    part_table(part, states, MOST_ROWS, model->state_count, true);
     part_add(part, "</div>\n");
     part_command(part, "emit", "--lang latex");
     return PPM_OK;

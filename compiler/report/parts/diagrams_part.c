@@ -7,7 +7,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_COLUMNS = 6, MOST_ROWS = 30 };
+enum { MOST_ROWS = 30 };
 enum { ORBIT_RUNS = 840, EXPONENT_RUNS = 400, MAP_STEPS = 1000, DELAY_RUNS = 41 };
 enum { PERIODS_SHOWN = 24, PERIODS_SETTLED = 60 };
 
@@ -22,36 +22,9 @@ static const char *name_html(const Part *part) {
     return html_name(part->arena, part->model->params[part->axis.param].name);
 }
 
-static void add_points(Part *part, const Bifurcation *bifurcation) {
-    Arena *arena = part->arena;
-    const Model *model = part->model;
-    const PpmDiagram *diagram = &bifurcation->diagram;
-    const size_t columns = model->state_count <= MOST_COLUMNS ? model->state_count : 0;
-    if (!diagram->point_count)
-        return;
-    part_add(part, "<div class=\"wide\"><table>\n<tr><th>Point</th><th>%s</th>", name_html(part));
-    for (size_t i = 0; i < columns; i++)
-        part_add(part, "<th>%s</th>", html_name(arena, model->states[i].name));
-    part_add(part, "<th></th></tr>\n");
-    for (size_t k = 0; k < diagram->point_count && k < MOST_ROWS; k++) {
-        const PpmSample *at = &diagram->points[k].at;
-        part_add(part, "<tr><td class=\"value\">%s</td><td class=\"value\">%s</td>",
-                 figure_point_name(at->type), axis_value(arena, bifurcation, 0, at->params[0]));
-        for (size_t i = 0; i < columns; i++)
-            part_add(part, "<td class=\"value\">%s</td>", sample_state_text(arena, at, i, " to "));
-        part_add(part, "<td class=\"value\">%s</td></tr>\n",
-                 bifurcation_point_remark(arena, &diagram->points[k]));
-    }
-    part_add(part, "</table></div>\n");
-    if (diagram->point_count > MOST_ROWS)
-        part_note(part, arena_format(arena, "And %zu more.", diagram->point_count - MOST_ROWS));
-}
-
 static void add_notes(Part *part, const Bifurcation *bifurcation) {
     part->wants_more = bifurcation->unproved;
-    const Sentences notes = bifurcation_notes(part->arena, bifurcation);
-    for (size_t i = 0; i < notes.count; i++)
-        part_note(part, notes.items[i]);
+    part_notes(part, bifurcation_notes(part->arena, bifurcation));
     if (!bifurcation->finished)
         part_finding(part, "The diagram may be incomplete.");
 }
@@ -81,9 +54,9 @@ static PpmStatus add_diagram(Part *part, const Bifurcation *bifurcation, const c
     part_clear(part);
     if (remark)
         part_finding(part, remark);
-
     part_sentences(part, bifurcation_sentences(part->arena, bifurcation));
-    add_points(part, bifurcation);
+    part_table(part, diagram_points_table(part->arena, bifurcation, true), MOST_ROWS,
+               bifurcation->diagram.point_count, false);
     add_notes(part, bifurcation);
     if (!bifurcation->diagram.branch_count) {
         part_command(part, "bifurcation", vary_flag(part));

@@ -1,11 +1,11 @@
 // The part on equilibria: the table, the roots, and the formulas with their conditions.
 #include "compiler/report/figures/figures.h"
 #include "compiler/report/part.h"
-#include "compiler/report/results/equilibria_words.h"
+#include "compiler/report/results/equilibria_writers.h"
 
 #include <string.h>
 
-enum { MOST_COLUMNS = 6, MOST_ROWS = 40, MOST_FORMS = 12, MOST_STABLE_NAMED = 3, ROOTS_SHOWN = 3 };
+enum { MOST_ROWS = 40, MOST_FORMS = 12, MOST_STABLE_NAMED = 3 };
 enum { DIGITS = 7, LONGEST_TYPESET = 130, LONGEST_FORMULA = 4000 };
 
 // Of the part's budget, for the search; and of that, for formulas, which are seldom shown if slow.
@@ -14,10 +14,10 @@ static const double SEARCH_SHARE = 0.5, FORMS_SHARE = 0.5;
 static const char *state_text(const Part *part, const double *state) {
     const Model *model = part->model;
     Text text = {.arena = part->arena};
-    for (size_t i = 0; i < model->state_count && i < MOST_COLUMNS; i++)
+    for (size_t i = 0; i < model->state_count && i < EQUILIBRIA_STATES_ON_PAGE; i++)
         text_format(&text, "%s%s = %.*g", i ? ", " : "", model->states[i].name, DIGITS,
                     state[i] + 0.0);
-    text_add(&text, model->state_count > MOST_COLUMNS ? ", …" : "");
+    text_add(&text, model->state_count > EQUILIBRIA_STATES_ON_PAGE ? ", …" : "");
     return text_string(&text);
 }
 
@@ -26,12 +26,11 @@ static void say_stable(Part *part, const Equilibria *found) {
     for (size_t k = 0; k < found->point_count; k++) {
         const Equilibrium *point = &found->points[k];
         unsure += point->stability == PPM_MARGINAL || point->stability == PPM_UNDEFINED;
+        const char *verdict = equilibrium_verdict(part->arena, point);
         if (point->stability == PPM_STABLE && stable++ < MOST_STABLE_NAMED)
-            part_finding(
-                part, arena_format(part->arena, "The equilibrium %s is %s%s.",
-                                   state_text(part, point->state),
-                                   strchr(equilibrium_verdict(part->arena, point), ' ') ? "a " : "",
-                                   equilibrium_verdict(part->arena, point)));
+            part_finding(part, arena_format(part->arena, "The equilibrium %s is %s%s.",
+                                            state_text(part, point->state),
+                                            strchr(verdict, ' ') ? "a " : "", verdict));
     }
     if (stable > MOST_STABLE_NAMED)
         part_finding(part, arena_format(part->arena, "There are %zu stable ones.", stable));
@@ -40,36 +39,6 @@ static void say_stable(Part *part, const Equilibria *found) {
     if (!stable && found->point_count)
         part_finding(part, unsure || !found->complete ? "No equilibrium was shown to be stable."
                                                       : "No equilibrium is stable.");
-}
-
-static void add_table(Part *part, const Equilibria *found) {
-    Arena *arena = part->arena;
-    const Model *model = part->model;
-    const size_t columns = model->state_count < MOST_COLUMNS ? model->state_count : MOST_COLUMNS;
-    part_add(part, "<div class=\"wide\"><table>\n<tr><th>#</th>");
-    for (size_t i = 0; i < columns; i++)
-        part_add(part, "<th>%s</th>", html_name(arena, model->states[i].name));
-    part_add(part, "<th>Stability</th><th>%s</th></tr>\n",
-             model->is_map        ? "Leading multipliers"
-             : model->delay_count ? "Rightmost roots"
-                                  : "Eigenvalues");
-    for (size_t k = 0; k < found->point_count && k < MOST_ROWS; k++) {
-        const Equilibrium *point = &found->points[k];
-        part_add(part, "<tr><td>%zu</td>", k + 1);
-        for (size_t i = 0; i < columns; i++)
-            part_add(part, "<td class=\"value\">%.*g</td>", DIGITS, point->state[i] + 0.0);
-        part_add(part, "<td class=\"value\">%s</td><td class=\"value\">%s</td></tr>\n",
-                 equilibrium_verdict(arena, point),
-                 point->eigenvalue_count ? equilibrium_eigenvalues(arena, point, ROOTS_SHOWN)
-                                         : "see below");
-    }
-    part_add(part, "</table></div>\n");
-    if (found->point_count > MOST_ROWS || columns < model->state_count)
-        part_note(part, "The table is cut short; the command with --json gives everything.");
-    for (size_t k = 0; k < found->point_count && k < MOST_ROWS; k++)
-        if (found->points[k].caveat.kind)
-            part_note(part, arena_format(arena, "#%zu: %s.", k + 1,
-                                         equilibrium_note(arena, model, &found->points[k])));
 }
 
 // Mathematics cannot break across lines, so a long formula is given as text, folded away.
@@ -160,7 +129,7 @@ static void add_summary(Part *part, const Equilibria *found) {
 
 PpmStatus write_equilibria(Part *part) {
     const Model *model = part->model;
-    const bool has_forms = model->param_count && model->state_count <= MOST_COLUMNS;
+    const bool has_forms = model->param_count && model->state_count <= EQUILIBRIA_STATES_ON_PAGE;
     const Equilibria found = equilibria_find(
         part->arena, model, (EquilibriaOptions){.forms_share = has_forms ? FORMS_SHARE : 0},
         ppm_budget_share(part->budget, SEARCH_SHARE));
@@ -168,8 +137,11 @@ PpmStatus write_equilibria(Part *part) {
         return part->error.status;
     part->wants_more = found.out_of_budget;
     add_summary(part, &found);
-    if (found.point_count)
-        add_table(part, &found);
+    part_table(part, equilibria_table(part->arena, &found, true), MOST_ROWS, 0, false);
+    if (found.point_count > MOST_ROWS ||
+        (found.point_count && model->state_count > EQUILIBRIA_STATES_ON_PAGE))
+        part_note(part, "The table is cut short; the command with --json gives everything.");
+    part_notes(part, equilibria_notes(part->arena, &found, MOST_ROWS));
     part_command(part, "equilibria", "");
     part_publish(part);
     bool has_roots = false;

@@ -1,21 +1,22 @@
 // The tables list what a reader looks for; JSON and CSV hold every sample.
 #include "compiler/report/results/diagram_tables.h"
 
-#include "runtime/core/error.h"
+#include "compiler/report/figures/figures.h"
 #include "runtime/output/csv.h"
-#include "runtime/output/table.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { MOST_STATE_COLUMNS = 8 };
+// With more states than these, a table leaves them all out.
+enum { MOST_STATE_COLUMNS = 8, MOST_ON_PAGE = 6 };
 
 static void add_remark(Text *text, const char *remark) {
     if (remark)
         text_format(text, "%s%s", text->length ? ", " : "", remark);
 }
 
-const char *bifurcation_point_remark(Arena *arena, const PpmSpecialPoint *point) {
+// What distinguishes a special point, such as "supercritical, period 52.2955"; may be empty.
+static const char *point_remark(Arena *arena, const PpmSpecialPoint *point) {
     const PpmSample *at = &point->at;
     Text text = {.arena = arena};
     if (at->type != PPM_BAUTIN)
@@ -27,46 +28,34 @@ const char *bifurcation_point_remark(Arena *arena, const PpmSpecialPoint *point)
     return text_string(&text);
 }
 
-const char *sample_state_text(Arena *arena, const PpmSample *sample, size_t state,
-                              const char *between) {
-    if (sample->low && sample->low[state] < sample->high[state])
-        return arena_format(arena, "%.4g%s%.4g", sample->low[state], between, sample->high[state]);
-    return arena_format(arena, "%.7g", sample->state[state] + 0.0);
-}
-
-// False if memory ran out.
-static bool finish_table(PpmTable *table, FILE *out) {
-    const bool whole = ppm_table_print(table, out);
-    putc('\n', out);
-    return whole;
-}
-
-static bool write_points(Arena *arena, const Bifurcation *bifurcation, FILE *out) {
+ResultTable diagram_points_table(Arena *arena, const Bifurcation *bifurcation, bool for_page) {
     const Model *model = bifurcation->model;
     const size_t axes = bifurcation->options.axis_count, yields = bifurcation->options.yield_peaks;
-    const size_t states = model->state_count <= MOST_STATE_COLUMNS ? model->state_count : 0;
-    if (bifurcation->diagram.point_count == 0)
-        return true;
-    PpmTable table = {.columns = 2 + axes + yields + states};
-    ppm_table_cell(&table, "point");
-    for (size_t a = 0; a < axes; a++)
-        ppm_table_cell(&table, "%s", axis_name(bifurcation, a));
-    if (yields)
-        ppm_table_cell(&table, "yield");
-    for (size_t i = 0; i <= states; i++)
-        ppm_table_cell(&table, "%s", i < states ? model->states[i].name : "");
+    const size_t most = for_page ? MOST_ON_PAGE : MOST_STATE_COLUMNS;
+    const size_t states = model->state_count <= most ? model->state_count : 0;
+    ResultTable table = {arena, for_page, .columns = 2 + axes + yields + states};
+    table_add(&table, for_page ? "Point" : "point");
+    for (size_t a = 0; a < axes + yields; a++)
+        table_add_name(&table, a < axes ? axis_name(bifurcation, a) : "yield");
+    for (size_t i = 0; i < states; i++)
+        table_add_name(&table, model->states[i].name);
+    table_add(&table, "");
     for (size_t k = 0; k < bifurcation->diagram.point_count; k++) {
-        const PpmSpecialPoint *point = &bifurcation->diagram.points[k];
-        ppm_table_cell(&table, "%s", ppm_point_name(point->at.type));
+        const PpmSample *at = &bifurcation->diagram.points[k].at;
+        table_add(&table, (for_page ? figure_point_name : ppm_point_name)(at->type));
         for (size_t a = 0; a < axes; a++)
-            ppm_table_cell(&table, "%s", axis_value(arena, bifurcation, a, point->at.params[a]));
+            table_add(&table, axis_value(arena, bifurcation, a, at->params[a]));
         if (yields)
-            ppm_table_cell(&table, "%.7g", point->at.yield + 0.0);
+            table_add(&table, arena_format(arena, "%.7g", at->yield + 0.0));
         for (size_t i = 0; i < states; i++)
-            ppm_table_cell(&table, "%s", sample_state_text(arena, &point->at, i, ".."));
-        ppm_table_cell(&table, "%s", bifurcation_point_remark(arena, point));
+            if (at->low && at->low[i] < at->high[i])
+                table_add(&table, arena_format(arena, for_page ? "%.4g to %.4g" : "%.4g..%.4g",
+                                               at->low[i], at->high[i]));
+            else
+                table_add(&table, arena_format(arena, "%.7g", at->state[i] + 0.0));
+        table_add(&table, point_remark(arena, &bifurcation->diagram.points[k]));
     }
-    return finish_table(&table, out);
+    return table;
 }
 
 static const char *place_text(Arena *arena, const Bifurcation *bifurcation,
@@ -78,22 +67,22 @@ static const char *place_text(Arena *arena, const Bifurcation *bifurcation,
                         axis_value(arena, bifurcation, 1, sample->params[1]));
 }
 
-static void add_range(Arena *arena, PpmTable *table, const Bifurcation *bifurcation, size_t b,
+static void add_range(Arena *arena, ResultTable *table, const Bifurcation *bifurcation, size_t b,
                       const PpmStretch *stretch) {
     const PpmBranch *branch = &bifurcation->diagram.branches[b];
     const DiagramSpan span = stretch_span(branch, stretch);
     const char *community = bifurcation_community(arena, bifurcation->model, span);
-    ppm_table_cell(table, "%zu", b + 1);
+    table_add(table, arena_format(arena, "%zu", b + 1));
     if (branch->kind == PPM_EQUILIBRIA)
-        ppm_table_cell(table, "%s", community);
+        table_add(table, community);
     else if (strcmp(community, "the equilibrium") == 0)
-        ppm_table_cell(table, "%s", ppm_branch_name(branch));
+        table_add(table, ppm_branch_name(branch));
     else
-        ppm_table_cell(table, "%s (%s)", ppm_branch_name(branch), community);
-    ppm_table_cell(table, "%s", place_text(arena, bifurcation, span.low));
-    ppm_table_cell(table, "%s", place_text(arena, bifurcation, span.high));
+        table_add(table, arena_format(arena, "%s (%s)", ppm_branch_name(branch), community));
+    table_add(table, place_text(arena, bifurcation, span.low));
+    table_add(table, place_text(arena, bifurcation, span.high));
     const bool borders = branch->kind == PPM_CURVE && stretch->stability == PPM_STABLE;
-    ppm_table_cell(table, "%s", borders ? "changes here" : ppm_stability_name(stretch->stability));
+    table_add(table, borders ? "changes here" : ppm_stability_name(stretch->stability));
 }
 
 static double rise(const PpmBranch *branch, size_t from, size_t to) {
@@ -101,19 +90,17 @@ static double rise(const PpmBranch *branch, size_t from, size_t to) {
 }
 
 // A row joins stretches of like stability, for as long as the parameter keeps its direction.
-static bool write_ranges(Arena *arena, const Bifurcation *bifurcation, FILE *out) {
+static ResultTable ranges_table(Arena *arena, const Bifurcation *bifurcation) {
     const PpmDiagram *diagram = &bifurcation->diagram;
     const bool plane = bifurcation->options.axis_count == 2;
     const char *axes =
         plane ? arena_format(arena, "%s, %s", axis_name(bifurcation, 0), axis_name(bifurcation, 1))
               : axis_name(bifurcation, 0);
-    if (diagram->branch_count == 0)
-        return true;
-    PpmTable table = {.columns = 5};
+    ResultTable table = {arena, .columns = 5};
     const char *const headings[] = {plane ? "curve" : "branch", "",
                                     arena_format(arena, "from %s", axes), "to", "stability"};
     for (size_t i = 0; i < table.columns; i++)
-        ppm_table_cell(&table, "%s", headings[i]);
+        table_add(&table, headings[i]);
     for (size_t b = 0; b < diagram->branch_count; b++) {
         const PpmBranch *branch = &diagram->branches[b];
         for (size_t k = 0; k < branch->stretch_count; k++) {
@@ -127,7 +114,19 @@ static bool write_ranges(Arena *arena, const Bifurcation *bifurcation, FILE *out
             add_range(arena, &table, bifurcation, b, &row);
         }
     }
-    return finish_table(&table, out);
+    return table;
+}
+
+bool diagram_print_text(Arena *arena, const Bifurcation *bifurcation, const Harvest *harvest,
+                        FILE *out) {
+    if (!table_write(diagram_points_table(arena, bifurcation, false), out) ||
+        !table_write(ranges_table(arena, bifurcation), out))
+        return false;
+    sentences_write(harvest ? harvest_sentences(arena, harvest)
+                            : bifurcation_sentences(arena, bifurcation),
+                    out);
+    sentences_write(bifurcation_notes(arena, bifurcation), out);
+    return true;
 }
 
 // The header if `sample` is NULL.
@@ -160,7 +159,7 @@ static void write_row(Arena *arena, PpmCsv *csv, const Bifurcation *bifurcation,
     ppm_csv_end_row(csv);
 }
 
-static void write_samples(Arena *arena, const Bifurcation *bifurcation, FILE *out) {
+void diagram_print_csv(Arena *arena, const Bifurcation *bifurcation, FILE *out, FILE *messages) {
     PpmCsv csv = {.out = out, .digits = 12};
     ppm_csv_text(&csv, "branch");
     ppm_csv_text(&csv, "kind");
@@ -173,6 +172,7 @@ static void write_samples(Arena *arena, const Bifurcation *bifurcation, FILE *ou
             write_row(arena, &csv, bifurcation, &branch->samples[i]);
         }
     }
+    sentences_write(bifurcation_notes(arena, bifurcation), messages);
 }
 
 static void json_params(PpmJson *json, const char *key, const Bifurcation *bifurcation,
@@ -245,8 +245,41 @@ static void json_branch(Arena *arena, PpmJson *json, const Bifurcation *bifurcat
     ppm_json_end_object(json);
 }
 
-static void json_diagram(Arena *arena, PpmJson *json, const Bifurcation *bifurcation,
-                         Sentences summary) {
+// Null if there is no sample.
+static void json_landmark(PpmJson *json, const char *key, const Harvest *harvest,
+                          const PpmSample *sample, bool is_msy) {
+    static const char *const limits[] = {
+        [YIELD_PEAK] = "peak", [YIELD_STABILITY] = "stability", [YIELD_RANGE] = "range"};
+    if (!sample) {
+        ppm_json_string(json, key, NULL);
+        return;
+    }
+    ppm_json_object(json, key);
+    json_sample(json, &harvest->bifurcation, sample);
+    if (is_msy) {
+        ppm_json_string(json, "limit", limits[harvest->limit]);
+        ppm_json_bool(json, "marginal", harvest->marginal);
+    }
+    ppm_json_end_object(json);
+}
+
+static void json_harvest(PpmJson *json, const Harvest *harvest) {
+    const Model *model = harvest->bifurcation.model;
+    json_landmark(json, "msy", harvest, harvest->msy, true);
+    json_landmark(json, "collapse", harvest, harvest->collapse, false);
+    json_landmark(json, "last_stable", harvest, harvest->last_stable, false);
+    ppm_json_object(json, "lost");
+    for (size_t i = 0; i < model->state_count; i++)
+        json_landmark(json, model->states[i].name, harvest, harvest->lost[i], false);
+    ppm_json_end_object(json);
+}
+
+void diagram_print_json(Arena *arena, const Bifurcation *bifurcation, const Harvest *harvest,
+                        FILE *out) {
+    PpmJson *json = &(PpmJson){.out = out};
+    ppm_json_object(json, NULL);
+    if (harvest)
+        json_harvest(json, harvest);
     const PpmDiagram *diagram = &bifurcation->diagram;
     ppm_json_array(json, "points");
     for (size_t k = 0; k < diagram->point_count; k++) {
@@ -262,78 +295,14 @@ static void json_diagram(Arena *arena, PpmJson *json, const Bifurcation *bifurca
         ppm_json_end_object(json);
     }
     ppm_json_end_array(json);
-    sentences_json(json, "summary", summary);
+    sentences_json(json, "summary",
+                   harvest ? harvest_sentences(arena, harvest)
+                           : bifurcation_sentences(arena, bifurcation));
     sentences_json(json, "notes", bifurcation_notes(arena, bifurcation));
     ppm_json_bool(json, "finished", bifurcation->finished);
     ppm_json_array(json, "branches");
     for (size_t b = 0; b < diagram->branch_count; b++)
         json_branch(arena, json, bifurcation, &diagram->branches[b]);
     ppm_json_end_array(json);
-}
-
-// Writes null, or opens the sample's object and returns true.
-static bool open_sample(PpmJson *json, const char *key, const Harvest *harvest,
-                        const PpmSample *sample) {
-    if (!sample) {
-        ppm_json_string(json, key, NULL);
-        return false;
-    }
-    ppm_json_object(json, key);
-    json_sample(json, &harvest->bifurcation, sample);
-    return true;
-}
-
-static void json_harvest(PpmJson *json, const Harvest *harvest) {
-    static const char *const limits[] = {
-        [YIELD_PEAK] = "peak", [YIELD_STABILITY] = "stability", [YIELD_RANGE] = "range"};
-    const Model *model = harvest->bifurcation.model;
-    if (open_sample(json, "msy", harvest, harvest->msy)) {
-        ppm_json_string(json, "limit", limits[harvest->limit]);
-        ppm_json_bool(json, "marginal", harvest->marginal);
-        ppm_json_end_object(json);
-    }
-    if (open_sample(json, "collapse", harvest, harvest->collapse))
-        ppm_json_end_object(json);
-    if (open_sample(json, "last_stable", harvest, harvest->last_stable))
-        ppm_json_end_object(json);
-    ppm_json_object(json, "lost");
-    for (size_t i = 0; i < model->state_count; i++)
-        if (open_sample(json, model->states[i].name, harvest, harvest->lost[i]))
-            ppm_json_end_object(json);
     ppm_json_end_object(json);
-}
-
-// `harvest` may be NULL.
-static PpmStatus write_diagram(const DiagramWriter *writer, const Bifurcation *bifurcation,
-                               const Harvest *harvest) {
-    Arena *arena = writer->arena;
-    const Sentences summary =
-        harvest ? harvest_sentences(arena, harvest) : bifurcation_sentences(arena, bifurcation);
-    if (writer->json) {
-        PpmJson json = {.out = writer->out};
-        ppm_json_object(&json, NULL);
-        if (harvest)
-            json_harvest(&json, harvest);
-        json_diagram(arena, &json, bifurcation, summary);
-        ppm_json_end_object(&json);
-        return PPM_OK;
-    }
-    if (writer->csv)
-        write_samples(arena, bifurcation, writer->out);
-    else if (write_points(arena, bifurcation, writer->out) &&
-             write_ranges(arena, bifurcation, writer->out))
-        sentences_write(summary, writer->out);
-    else
-        return ppm_out_of_memory(writer->error);
-    sentences_write(bifurcation_notes(arena, bifurcation),
-                    writer->csv ? writer->messages : writer->out);
-    return PPM_OK;
-}
-
-PpmStatus bifurcation_write(const DiagramWriter *writer, const Bifurcation *bifurcation) {
-    return write_diagram(writer, bifurcation, NULL);
-}
-
-PpmStatus harvest_write(const DiagramWriter *writer, const Harvest *harvest) {
-    return write_diagram(writer, &harvest->bifurcation, harvest);
 }

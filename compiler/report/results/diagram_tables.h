@@ -4,21 +4,14 @@
 
 #include "compiler/report/results/diagram_words.h"
 
-typedef struct {
-    Arena *arena;
-    bool json, csv;       // with neither, tables and sentences
-    FILE *out, *messages; // the second gets the notes that a CSV has no room for
-    PpmError *error;
-} DiagramWriter;
+ResultTable diagram_points_table(Arena *arena, const Bifurcation *bifurcation, bool for_page);
 
-PpmStatus bifurcation_write(const DiagramWriter *writer, const Bifurcation *bifurcation);
-PpmStatus harvest_write(const DiagramWriter *writer, const Harvest *harvest);
-
-// What distinguishes a special point, such as "supercritical, period 52.2955"; may be empty.
-const char *bifurcation_point_remark(Arena *arena, const PpmSpecialPoint *point);
-
-// A state at a sample, or a cycle's extremes with `between` them.
-const char *sample_state_text(Arena *arena, const PpmSample *sample, size_t state,
-                              const char *between);
+// `harvest` may be NULL. The first returns false if memory ran out.
+bool diagram_print_text(Arena *arena, const Bifurcation *bifurcation, const Harvest *harvest,
+                        FILE *out);
+void diagram_print_json(Arena *arena, const Bifurcation *bifurcation, const Harvest *harvest,
+                        FILE *out);
+// A row for each sample. The notes go to `messages`.
+void diagram_print_csv(Arena *arena, const Bifurcation *bifurcation, FILE *out, FILE *messages);
 
 #endif

@@ -307,21 +307,6 @@ Sentences bifurcation_notes(Arena *arena, const Bifurcation *bifurcation) {
     return out;
 }
 
-static PpmStatus refuse_model(const Model *model, RestObstacle obstacle, PpmError *error) {
-    const ModelState *state = &model->states[obstacle.state];
-    if (obstacle.kind == OBSTACLE_EVENTS)
-        return ppm_fail(error, PPM_BAD_INPUT,
-                        "%s:%u: a model with events has no branches of equilibria; `ppm sweep` "
-                        "shows what its runs settle to",
-                        model->events[0].place.file, model->events[0].place.line);
-    if (obstacle.kind == OBSTACLE_FORCING)
-        return ppm_fail(error, PPM_BAD_INPUT,
-                        "%s:%u: the equation of %s depends on t, so the model has no branches "
-                        "of equilibria; `ppm sweep` shows what its runs settle to",
-                        state->place.file, state->place.line, state->name);
-    return equilibria_refusal(model, obstacle, error);
-}
-
 PpmStatus bifurcation_refusal(Arena *arena, const Bifurcation *bifurcation, PpmError *error) {
     const Model *model = bifurcation->model;
     const DiagramRefusal *refusal = &bifurcation->refusal;
@@ -345,7 +330,12 @@ PpmStatus bifurcation_refusal(Arena *arena, const Bifurcation *bifurcation, PpmE
                             : "the model has no harvest, so there is no yield; add a line "
                               "such as `harvest catch from x = E*x`");
     case DIAGRAM_NO_REST:
-        return refuse_model(model, refusal->obstacle, error);
+        return obstacle_refusal(model, refusal->obstacle,
+                                "a model with events has no branches of equilibria; `ppm sweep` "
+                                "shows what its runs settle to",
+                                "depends on t, so the model has no branches of equilibria; `ppm "
+                                "sweep` shows what its runs settle to",
+                                error);
     case DIAGRAM_TOO_MANY_STATES:
         return ppm_fail(error, PPM_BAD_INPUT,
                         "the model has %zu states; branches can be followed for at most %d",

@@ -30,15 +30,6 @@ static void write_conditions(EquilibriaJson *writer, const char *key, Conditions
     ppm_json_end_array(&writer->json);
 }
 
-static void write_formula(EquilibriaJson *writer, const ClosedForm *form) {
-    const Model *model = writer->model;
-    ppm_json_object(&writer->json, "formula");
-    for (size_t i = 0; i < model->state_count; i++)
-        if (form->formula[i])
-            write_expr(writer, model->states[i].name, form->formula[i]);
-    ppm_json_end_object(&writer->json);
-}
-
 // What is in terms of a root of the defining equations goes under "implicit", so that everything
 // outside it is in parameters only.
 static void write_form(EquilibriaJson *writer, const ClosedForm *form) {
@@ -47,7 +38,12 @@ static void write_form(EquilibriaJson *writer, const ClosedForm *form) {
         ppm_json_object(&writer->json, "implicit");
         write_list(writer, "equations", form->equations);
     }
-    write_formula(writer, form);
+    const Model *model = writer->model;
+    ppm_json_object(&writer->json, "formula");
+    for (size_t i = 0; i < model->state_count; i++)
+        if (form->formula[i])
+            write_expr(writer, model->states[i].name, form->formula[i]);
+    ppm_json_end_object(&writer->json);
     write_conditions(writer, "exists_if", form->exists_if);
     write_conditions(writer, "stable_if", form->stable_if);
     if (implicit)

@@ -1,6 +1,5 @@
 // Equilibria as a table for people, whose last line says whether it is complete.
 #include "compiler/report/results/equilibria_writers.h"
-#include "runtime/output/table.h"
 
 #include <string.h>
 
@@ -11,9 +10,9 @@ enum {
     LONGEST_FORMULA = 600, // characters
 };
 
-static const char *state_list(const EquilibriaWriter *writer, const double *state, bool zeros_too) {
-    const Model *model = writer->model;
-    Text text = {.arena = writer->arena};
+static const char *state_list(Arena *arena, const Model *model, const double *state,
+                              bool zeros_too) {
+    Text text = {.arena = arena};
     size_t shown = 0, left_out = 0;
     for (size_t i = 0; i < model->state_count; i++) {
         if (state[i] == 0 && !zeros_too)
@@ -28,47 +27,47 @@ static const char *state_list(const EquilibriaWriter *writer, const double *stat
     return shown ? text_string(&text) : "none";
 }
 
-static bool print_table(const EquilibriaWriter *writer, const Equilibria *found) {
-    const Model *model = writer->model;
-    const bool wide = model->state_count > MOST_COLUMNS;
-    const size_t columns = wide ? 1 : model->state_count;
-    PpmTable table = {.columns = columns + 3};
-    ppm_table_cell(&table, "#");
+static const char *roots_heading(const Model *model, bool for_page) {
+    if (model_has_delayed_rates(model) && !model->is_map)
+        return for_page ? "Rightmost roots" : "rightmost roots";
+    return !for_page ? "eigenvalues" : model->is_map ? "Leading multipliers" : "Eigenvalues";
+}
+
+ResultTable equilibria_table(Arena *arena, const Equilibria *found, bool for_page) {
+    const Model *model = found->model;
+    const size_t n = model->state_count, most = for_page ? EQUILIBRIA_STATES_ON_PAGE : MOST_COLUMNS;
+    const bool as_list = !for_page && n > most;
+    const size_t columns = as_list ? 1 : n < most ? n : most;
+    const int digits = for_page ? 7 : columns > 5 ? 6 : 10; // so that a row fits its line
+    ResultTable table = {arena, for_page, .columns = columns + 3};
+    table_add(&table, "#");
     for (size_t i = 0; i < columns; i++)
-        ppm_table_cell(&table, "%s",
-                       wide ? "states that are not 0 (--json has all)" : model->states[i].name);
-    ppm_table_cell(&table, "stability");
-    ppm_table_cell(&table, "%s",
-                   model_has_delayed_rates(model) && !model->is_map ? "rightmost roots"
-                                                                    : "eigenvalues");
+        table_add_name(&table,
+                       as_list ? "states that are not 0 (--json has all)" : model->states[i].name);
+    table_add(&table, for_page ? "Stability" : "stability");
+    table_add(&table, roots_heading(model, for_page));
     for (size_t k = 0; k < found->point_count; k++) {
         const Equilibrium *point = &found->points[k];
-        ppm_table_cell(&table, "%zu", k + 1);
-        for (size_t i = 0; i < columns && !wide; i++)
-            ppm_table_cell(&table, "%.*g", columns > 5 ? 6 : 10, point->state[i]);
-        if (wide)
-            ppm_table_cell(&table, "%s", state_list(writer, point->state, false));
-        ppm_table_cell(&table, "%s", equilibrium_verdict(writer->arena, point));
-        ppm_table_cell(&table, "%s",
-                       point->eigenvalue_count
-                           ? equilibrium_eigenvalues(writer->arena, point, MOST_EIGENVALUES)
-                           : "see below");
+        table_add(&table, arena_format(arena, "%zu", k + 1));
+        for (size_t i = 0; i < columns; i++)
+            table_add(&table, as_list ? state_list(arena, model, point->state, false)
+                                      : arena_format(arena, "%.*g", digits, point->state[i] + 0.0));
+        table_add(&table, equilibrium_verdict(arena, point));
+        table_add(&table, point->eigenvalue_count
+                              ? equilibrium_eigenvalues(arena, point, MOST_EIGENVALUES)
+                              : "see below");
     }
-    return ppm_table_print(&table, writer->out);
+    return table;
 }
 
 static void print_remarks(const EquilibriaWriter *writer, const Equilibria *found) {
     Arena *arena = writer->arena;
-    Sentences remarks = {0};
-    for (size_t k = 0; k < found->point_count; k++)
-        if (found->points[k].caveat.kind)
-            say(arena, &remarks, "#%zu: %s.", k + 1,
-                equilibrium_note(arena, writer->model, &found->points[k]));
+    Sentences remarks = equilibria_notes(arena, found, found->point_count);
     for (size_t k = 0; k < found->family_count; k++) {
         const EquilibriumFamily *family = &found->families[k];
         say(arena, &remarks, "There is %s of equilibria: %s (for example %s).",
             family_noun(arena, family), family_description(arena, writer->model, family),
-            state_list(writer, family->example, true));
+            state_list(arena, writer->model, family->example, true));
     }
     say_totals(arena, &remarks, found);
     sentences_write(remarks, writer->out);
@@ -125,11 +124,8 @@ static void print_forms(const EquilibriaWriter *writer, const Equilibria *found)
 }
 
 bool equilibria_print_text(const EquilibriaWriter *writer, const Equilibria *found) {
-    if (found->point_count) {
-        if (!print_table(writer, found))
-            return false;
-        fputc('\n', writer->out);
-    }
+    if (!table_write(equilibria_table(writer->arena, found, false), writer->out))
+        return false;
     print_remarks(writer, found);
     if (found->options.forms_share > 0)
         print_forms(writer, found);

@@ -10,27 +10,30 @@ static const double ALL_BUT_ZERO = 1e-280;
 // Relative: a narrower interval is widened to this, so that its ends fit in twelve digits.
 static const double NARROWEST_SHOWN = 1e-9;
 
-PpmStatus equilibria_refusal(const Model *model, RestObstacle obstacle, PpmError *error) {
+PpmStatus obstacle_refusal(const Model *model, RestObstacle obstacle, const char *events,
+                           const char *forcing, PpmError *error) {
     const ModelState *state = &model->states[obstacle.state];
-    if (obstacle.kind == OBSTACLE_NO_VALUE)
-        return ppm_fail(error, PPM_BAD_INPUT,
-                        "%s:%u: the equation of %s has no value with these parameters",
-                        state->place.file, state->place.line, state->name);
+    if (obstacle.kind == OBSTACLE_NONE)
+        return PPM_OK;
     if (obstacle.kind == OBSTACLE_EVENTS)
-        return ppm_fail(
-            error, PPM_BAD_INPUT,
-            "%s:%u: this model has events, and a state at rest does not stay so when "
-            "one fires, so its equations do not decide its equilibria\n"
-            "help: remove the events to study the motion between them, or use `ppm run`",
-            model->events[0].place.file, model->events[0].place.line);
-    if (obstacle.kind == OBSTACLE_FORCING)
-        return ppm_fail(error, PPM_BAD_INPUT,
-                        "%s:%u: the equation of %s depends on time t, and equilibria belong to "
-                        "models that do not (autonomous ones)\n"
-                        "help: set the forcing to 0 with --set, put a parameter in the place of "
-                        "t, or use `ppm run`",
-                        state->place.file, state->place.line, state->name);
-    return PPM_OK;
+        return ppm_fail(error, PPM_BAD_INPUT, "%s:%u: %s", model->events[0].place.file,
+                        model->events[0].place.line, events);
+    return ppm_fail(error, PPM_BAD_INPUT, "%s:%u: the equation of %s %s", state->place.file,
+                    state->place.line, state->name,
+                    obstacle.kind == OBSTACLE_FORCING ? forcing
+                                                      : "has no value with these parameters");
+}
+
+PpmStatus equilibria_refusal(const Model *model, RestObstacle obstacle, PpmError *error) {
+    return obstacle_refusal(
+        model, obstacle,
+        "this model has events, and a state at rest does not stay so when one fires, so its "
+        "equations do not decide its equilibria\n"
+        "help: remove the events to study the motion between them, or use `ppm run`",
+        "depends on time t, and equilibria belong to models that do not (autonomous ones)\n"
+        "help: set the forcing to 0 with --set, put a parameter in the place of t, or use `ppm "
+        "run`",
+        error);
 }
 
 const char *equilibrium_verdict(Arena *arena, const Equilibrium *point) {
@@ -78,6 +81,15 @@ const char *equilibrium_note(Arena *arena, const Model *model, const Equilibrium
                                                         : "; solutions move away while %s stays 0",
                     model->states[caveat->exit_state].name);
     return text_string(&note);
+}
+
+Sentences equilibria_notes(Arena *arena, const Equilibria *found, size_t most) {
+    Sentences notes = {0};
+    for (size_t k = 0; k < found->point_count && k < most; k++)
+        if (found->points[k].caveat.kind)
+            say(arena, &notes, "#%zu: %s.", k + 1,
+                equilibrium_note(arena, found->model, &found->points[k]));
+    return notes;
 }
 
 const char *family_noun(Arena *arena, const EquilibriumFamily *family) {

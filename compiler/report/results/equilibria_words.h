@@ -7,6 +7,9 @@
 
 // Explains the obstacle; PPM_OK if there is none.
 PpmStatus equilibria_refusal(const Model *model, RestObstacle obstacle, PpmError *error);
+// The same, with what follows the place for events, and the state's name for forcing.
+PpmStatus obstacle_refusal(const Model *model, RestObstacle obstacle, const char *events,
+                           const char *forcing, PpmError *error);
 
 // "stable focus", "unstable saddle" or "undefined".
 const char *equilibrium_verdict(Arena *arena, const Equilibrium *point);
@@ -14,6 +17,8 @@ const char *equilibrium_verdict(Arena *arena, const Equilibrium *point);
 const char *equilibrium_eigenvalues(Arena *arena, const Equilibrium *point, size_t most);
 // Why there is no Jacobian, say; or NULL.
 const char *equilibrium_note(Arena *arena, const Model *model, const Equilibrium *point);
+// Those of the first `most` points, by number.
+Sentences equilibria_notes(Arena *arena, const Equilibria *found, size_t most);
 // "a line", "a surface" and so on.
 const char *family_noun(Arena *arena, const EquilibriumFamily *family);
 // "x1 = 0, x3 = 0".

@@ -10,6 +10,10 @@ typedef struct {
     FILE *out;
 } EquilibriaWriter;
 
+// The page shows only the first few states.
+enum { EQUILIBRIA_STATES_ON_PAGE = 6 };
+ResultTable equilibria_table(Arena *arena, const Equilibria *found, bool for_page);
+
 // Returns false if memory ran out.
 bool equilibria_print_text(const EquilibriaWriter *writer, const Equilibria *found);
 void equilibria_print_json(const EquilibriaWriter *writer, const Equilibria *found);

@@ -1,5 +1,8 @@
-// Gathers sentences, and writes them as lines or as JSON.
+// Gathers sentences and cells, and writes them.
 #include "compiler/report/results/sentences.h"
+
+#include "compiler/report/html.h"
+#include "runtime/output/table.h"
 
 #include <string.h>
 
@@ -25,6 +28,25 @@ void sentences_json(PpmJson *json, const char *key, Sentences sentences) {
     for (size_t i = 0; i < sentences.count; i++)
         ppm_json_string(json, NULL, sentences.items[i]);
     ppm_json_end_array(json);
+}
+
+void table_add(ResultTable *table, const char *cell) {
+    ARENA_PUSH(table->arena, table->cells, table->count, cell);
+}
+
+void table_add_name(ResultTable *table, const char *name) {
+    table_add(table, table->for_page ? html_name(table->arena, name) : name);
+}
+
+bool table_write(ResultTable table, FILE *out) {
+    PpmTable aligned = {.columns = table.columns};
+    if (table.count == table.columns)
+        return true;
+    for (size_t i = 0; i < table.count; i++)
+        ppm_table_cell(&aligned, "%s", table.cells[i]);
+    const bool whole = ppm_table_print(&aligned, out);
+    putc('\n', out);
+    return whole;
 }
 
 const char *list_joint(size_t i, size_t count) {
