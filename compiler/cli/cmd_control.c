@@ -1,16 +1,20 @@
 // `ppm control`: prints a variant whose feedback stabilises a target.
-#include "compiler/analysis/control/control.h"
 #include "compiler/base/text.h"
 #include "compiler/cli/command.h"
 #include "compiler/model/load.h"
+#include "compiler/report/results/control_writers.h"
 #include "runtime/core/error.h"
 
 #include <string.h>
+
+// Wide enough for any unit of time, and far from overflow when the regulator squares them.
+static const double LEAST_RATE = 1e-30, GREATEST_RATE = 1e30;
 
 static const PpmFlag flags[] = {
     {"--target", "x=1,y=2", "the state to steer to"},
     {"--on", "x,y", "the states that have inputs (all); with fewer, the feedback is local"},
     {"--rate", "K", "errors decay as exp(-K*t) (1); with --on, at least that fast"},
+    {"--budget", "SECONDS", "the work allowed, in seconds of a reference machine (default 5)"},
     {NULL, NULL, NULL}};
 
 static PpmStatus read_target(const Invocation *call, const Expr **target) {
@@ -87,16 +91,12 @@ static PpmStatus control(const Invocation *call) {
     const Expr **target = ARENA_NEW(call->arena, const Expr *, n);
     bool *actuated = ARENA_NEW(call->arena, bool, n);
     ControlRequest request = {target, actuated, 0};
-    Controller controller;
-    const char *text = NULL;
     if (read_target(call, target) || read_inputs(call, actuated) ||
-        ppm_argument_number(call->arguments, "--rate", 1e-30, 1e30, &request.rate, call->error) ||
-        control_design(call->arena, call->model, &request, call->budget, &controller,
-                       call->error) ||
-        control_variant(call->arena, call->model, &controller, &text, call->error))
-        return call->error->status ? call->error->status : PPM_BAD_INPUT;
-    fputs(text, call->out);
-    return PPM_OK;
+        ppm_argument_number(call->arguments, "--rate", LEAST_RATE, GREATEST_RATE, &request.rate,
+                            call->error))
+        return PPM_BAD_INPUT;
+    const Controller controller = control_design(call->arena, call->model, &request, call->budget);
+    return control_write(call->arena, &controller, call->out, call->error);
 }
 
 const Command control_command = {

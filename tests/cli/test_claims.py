@@ -41,7 +41,7 @@ def assert_as_commented(result, text):
 @pytest.mark.parametrize("name", TABLES)
 def test_claims_get_their_verdicts(ppm, name):
     text = TABLES[name]
-    assert_as_commented(ppm("check", ppm.write(text), "--json", "--budget", 20, code=None), text)
+    assert_as_commented(ppm("check", ppm.write(text), "--json", code=None), text)
 
 
 @pytest.mark.parametrize("path", AUDITS, ids=lambda path: path.stem)
@@ -108,6 +108,20 @@ def test_claims_are_undecided_when_time_runs_out(ppm):
     (claim,) = check(ppm, text, "--budget", 0.001)
     assert claim["verdict"] == "undecided"
     assert "time budget" in claim["reason"]
+
+
+def test_claims_have_a_sentence_for_each_finding():
+    findings = (ROOT / "compiler/analysis/claims/findings.def").read_text()
+    words = (ROOT / "compiler/report/results/claims_words.c").read_text()
+    assert re.findall(r"^FINDING\((\w+)", findings, re.M) == re.findall(r"\[FINDING_(\w+)]", words)
+
+
+def test_claims_stay_on_the_level_at_any_budget(ppm):
+    """The origin is an equilibrium, but not on the level x + y = 2."""
+    text = "state x = 1, y = 1\nx' = y - x\ny' = x - y\nclaim equilibrium x = 0, y = 0"
+    assert check(ppm, text)[0]["verdict"] == "fails"
+    for budget in (1e-6, 1e-5, 3e-5, 1e-4, 3e-4, 1e-3):
+        assert check(ppm, text, "--budget", budget)[0]["verdict"] != "holds"
 
 
 # Each generator gets a margin, and writes a claim that is true just when that is not negative. The
@@ -201,7 +215,7 @@ def test_claims_of_known_truth_are_never_misjudged(ppm, generate):
     for sign in [1, -1, 0, -1] * 3:
         margin = sign * Fraction(1, 10 ** rng.randint(1, 9))
         text, witness = generate(rng, margin)
-        (claim,) = check(ppm, text, "--budget", 20)
+        (claim,) = check(ppm, text)
         assert claim["verdict"] != ("holds" if margin < 0 else "fails"), text
         decided += claim["verdict"] != "undecided"
         if witness and claim["verdict"] == "fails":

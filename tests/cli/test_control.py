@@ -147,3 +147,18 @@ def test_control_refuses_what_a_variant_cannot_say(ppm):
     )
     model = ppm.write("state x = 1\nparam log = 2\nx' = log*ln(1 + x)\n")
     assert "cannot be written" in ppm("control", model, "--target", "x=1", code=2).err
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "reserve.ppm --target x=3,z=1 --on x",
+        "herd-delay.ppm --target x1=0.119942055,x2=0.0729729541 --on x2",
+        "infected.ppm --set c=0.4,k=2 --target x1=0.225,x2=0.3875,x3=0.3875 --on x3",
+    ],
+)
+def test_control_does_not_blame_the_model_for_a_spent_budget(ppm, words):
+    ppm("control", *words.split())
+    result = ppm("control", *words.split(), "--budget", 1e-6, code=3)
+    assert "the budget ran out" in result.err
+    assert not result.out

@@ -1,102 +1,150 @@
 // Binds the parameters, sets aside the claims that do not apply to the model, and hands each of
 // the others to the judge of its kind.
-#include "compiler/analysis/claims/trial.h"
+#include "compiler/analysis/claims/claim_check.h"
 
-#include "compiler/analysis/equilibria/dynamics.h"
+#include "compiler/algebra/builtin.h"
 
-const char *claim_verdict_name(ClaimVerdict verdict) {
-    static const char *const names[] = {
-        [CLAIM_UNDECIDED] = "undecided", [CLAIM_HOLDS] = "holds", [CLAIM_FAILS] = "fails"};
-    return names[verdict];
+// The methods each leave some of the budget to those that follow, so it is never quite used up. It
+// has run short once only this share is left.
+static const double SHORT_SHARE = 0.5;
+
+static const struct {
+    ClaimVerdict verdict;
+    ClaimEvidence evidence;
+} findings[] = {
+#define FINDING(name, verdict, evidence) {CLAIM_##verdict, EVIDENCE_##evidence},
+#include "compiler/analysis/claims/findings.def"
+#undef FINDING
+};
+
+ClaimVerdict finding_verdict(FindingKind kind) {
+    return findings[kind].verdict;
 }
 
-static void bind_parameters(Trial *trial) {
-    const Model *model = trial->model;
-    const ModelClaim *claim = trial->claim;
-    Arena *arena = trial->region.arena;
-    const ModelMeaning meaning = meaning_of(arena, model, (ExprList){0});
-    trial->rates = meaning.rates;
-    trial->uses = meaning.uses;
-    if (claim->function)
-        trial->function = expr_substitute(model->pool, claim->function, meaning.bindings);
-    trial->values = ARENA_NEW(arena, ClaimValue, claim->value_count);
-    for (size_t i = 0; i < claim->value_count; i++) {
-        trial->values[i] = claim->values[i];
-        trial->values[i].value =
-            expr_substitute(model->pool, claim->values[i].value, meaning.bindings);
+ClaimEvidence finding_evidence(FindingKind kind) {
+    return findings[kind].evidence;
+}
+
+// Copies a point into the result, and gives the value of `e` there.
+static Point keep_point(const ClaimCheck *check, Point point, const Expr *e, double *value) {
+    Point kept =
+        point ? ARENA_NEW(check->arena, const Expr *, check->model->state_count + 1) : NULL;
+    for (size_t i = 0; point && i < check->region.count; i++)
+        kept[i] = point[i];
+    *value = point && e ? constant_value(region_at(&check->region, e, point)) : 0;
+    return kept;
+}
+
+bool claim_conclude(const ClaimCheck *check, Finding finding) {
+    finding.at = keep_point(check, finding.at, finding.e, &finding.value);
+    finding.other = keep_point(check, finding.other, finding.e, &finding.other_value);
+    finding.short_of_budget = ppm_budget_left(check->region.budget) <= SHORT_SHARE * check->seconds;
+    check->result->finding = finding;
+    return false;
+}
+
+bool check_in_domain(const ClaimCheck *check) {
+    for (size_t i = 0; i < check->claim->value_count; i++) {
+        const ClaimValue *value = &check->values[i];
+        const int side = side_of_domain(&check->region, value->variable->index, value->value);
+        if (side)
+            return CONCLUDE(check, side == SIGN_UNKNOWN ? FINDING_PERHAPS_OUTSIDE : FINDING_OUTSIDE,
+                            .state = value->variable->index, .e = value->value);
     }
-    if ((trial->uses | (trial->function ? trial->function->uses : 0)) & USES_TIME)
-        trial->region = region_with_axis(trial->region, model->state_count,
-                                         axis_new(arena, expr_leaf(model->pool, EXPR_TIME, 0),
-                                                  expr_integer(model->pool, 0), NULL));
+    return true;
 }
 
-// The feature of the model that this kind of claim does not apply to, or NULL.
-static const char *obstacle(const Trial *trial) {
-    const ClaimKind kind = trial->claim->kind;
-    const Expr *function = trial->function;
-    if (trial->model->event_count)
-        return "a model with events, whose equations do not say all that its solutions do";
-    if (function && (trial->uses | function->uses) & USES_DELAYED)
-        return "a model with delays, whose rates depend on the past as well as on the state";
-    if (trial->model->is_map && (kind == CLAIM_DULAC || kind == CLAIM_BOUNDED))
-        return "a map, which has no derivative in time";
-    if (trial->model->is_map && kind == CLAIM_HOPF)
-        return "a map; its counterpart there is a torus point, which `ppm bifurcation` finds";
-    if (trial->uses & USES_TIME && kind != CLAIM_LYAPUNOV && kind != CLAIM_BOUNDED)
-        return "a model that depends on time t";
+Jumps jumps_of(const ClaimCheck *check, const Expr *const *list, size_t count) {
+    const ExprList nodes = expr_nodes(check->region.arena, list, count);
+    Jumps jumps = JUMPS_NONE;
+    for (size_t i = 0; i < nodes.count; i++) {
+        const Expr *node = nodes.items[i];
+        if (!is_varying(node))
+            continue;
+        if (node->kind == EXPR_COMPARE && node->index >= RELATION_EQUAL)
+            return JUMPS_ON_THIN_SETS;
+        if (call_info(node)->smoothness == CALL_JUMPS && check->model->is_map)
+            return JUMPS_ON_THIN_SETS;
+        if (node->kind == EXPR_COMPARE || call_info(node)->smoothness >= CALL_JUMPS)
+            jumps = JUMPS_ACROSS;
+    }
+    return jumps;
+}
+
+static void bind_claim(ClaimCheck *check) {
+    const ModelClaim *claim = check->claim;
+    Arena *arena = check->region.arena;
+    ExprPool *pool = check->region.pool;
+    check->function = claim->function ? meaning_bind(&check->meaning, claim->function) : NULL;
+    check->values = arena_copy(arena, claim->values, claim->value_count, sizeof *claim->values);
+    for (size_t i = 0; i < claim->value_count; i++)
+        check->values[i].value = meaning_bind(&check->meaning, claim->values[i].value);
+    if ((check->meaning.uses | (check->function ? check->function->uses : 0)) & USES_TIME)
+        check->region = region_with_axis(
+            check->region, check->model->state_count,
+            axis_new(arena, expr_leaf(pool, EXPR_TIME, 0), expr_integer(pool, 0), NULL));
+}
+
+static bool check_applies(const ClaimCheck *check) {
+    const ClaimKind kind = check->claim->kind;
+    const Expr *function = check->function;
+    if (check->model->event_count)
+        return CONCLUDE(check, FINDING_HAS_EVENTS);
+    if (function && (check->meaning.uses | function->uses) & USES_DELAYED)
+        return CONCLUDE(check, FINDING_HAS_DELAYS);
+    if (check->model->is_map && (kind == CLAIM_DULAC || kind == CLAIM_BOUNDED))
+        return CONCLUDE(check, FINDING_IS_MAP);
+    if (check->model->is_map && kind == CLAIM_HOPF)
+        return CONCLUDE(check, FINDING_HOPF_OF_MAP);
+    if (check->meaning.uses & USES_TIME && kind != CLAIM_LYAPUNOV && kind != CLAIM_BOUNDED)
+        return CONCLUDE(check, FINDING_IS_FORCED);
     if (function && function->uses & USES_TIME && kind != CLAIM_BOUNDED)
-        return "a function of time t";
-    return NULL;
+        return CONCLUDE(check, FINDING_FUNCTION_OF_TIME);
+    return true;
 }
 
-static bool check_values(const Trial *trial) {
-    for (size_t i = 0; i < trial->model->state_count; i++)
-        if (trial->rates[i]->kind == EXPR_UNDEFINED) {
-            conclude(trial, CLAIM_UNDECIDED,
-                     "the equation of %s has no value with these parameters", axis_label(trial, i));
-            return false;
-        }
-    bool defined = !trial->function || trial->function->kind != EXPR_UNDEFINED;
-    for (size_t i = 0; i < trial->claim->value_count; i++)
-        defined &= isfinite(constant_value(trial->values[i].value)) != 0;
-    if (!defined)
-        conclude(trial, CLAIM_UNDECIDED, "a part of the claim has no value with these parameters");
-    return defined;
+static bool check_defined(const ClaimCheck *check) {
+    if (check->meaning.obstacle.kind == OBSTACLE_NO_VALUE)
+        return CONCLUDE(check, FINDING_RATE_UNDEFINED, .state = check->meaning.obstacle.state);
+    bool defined = !check->function || check->function->kind != EXPR_UNDEFINED;
+    for (size_t i = 0; i < check->claim->value_count; i++)
+        defined &= isfinite(constant_value(check->values[i].value)) != 0;
+    return defined || CONCLUDE(check, FINDING_CLAIM_UNDEFINED);
 }
 
-static void judge(Trial *trial) {
-    static void (*const judges[])(Trial *) = {
+static void release(void *arena) {
+    arena_free(arena);
+}
+
+Judgements claims_judge(Arena *arena, const Model *model, PpmContext *context, double seconds) {
+    static bool (*const judges[])(ClaimCheck *) = {
         [CLAIM_EQUILIBRIUM] = judge_point,  [CLAIM_STABLE] = judge_point,
         [CLAIM_UNSTABLE] = judge_point,     [CLAIM_HOPF] = judge_special_point,
         [CLAIM_FOLD] = judge_special_point, [CLAIM_BRANCH] = judge_special_point,
         [CLAIM_FLIP] = judge_special_point, [CLAIM_LYAPUNOV] = judge_lyapunov,
         [CLAIM_DULAC] = judge_dulac,        [CLAIM_BOUNDED] = judge_bounded};
-    bind_parameters(trial);
-    const char *feature = obstacle(trial);
-    if (feature)
-        conclude(trial, CLAIM_UNDECIDED, "this kind of claim does not apply to %s", feature);
-    else if (check_values(trial))
-        judges[trial->claim->kind](trial);
-    if (expr_pool_overflowed(trial->model->pool))
-        *trial->result = (Judgement){trial->claim, CLAIM_UNDECIDED,
-                                     .reason = "the expressions grew too large to examine"};
-}
-
-const Judgement *claims_judge(Arena *arena, const Model *model, PpmBudget each) {
-    Judgement *results = ARENA_NEW(arena, Judgement, model->claim_count);
-    const double seconds = ppm_budget_left(each);
+    Judgements all = {model, ARENA_NEW(arena, Judgement, model->claim_count), .seconds = seconds};
     for (size_t i = 0; i < model->claim_count; i++) {
-        results[i].claim = &model->claims[i];
-        Trial trial = {.model = model,
-                       .claim = &model->claims[i],
-                       .region =
-                           model_domain(arena_new(), model, ppm_budget(each.context, seconds)),
-                       .seconds = seconds,
-                       .arena = arena,
-                       .result = &results[i]};
-        judge(&trial);
-        arena_free(trial.region.arena);
+        const ModelClaim *claim = all.items[i].claim = &model->claims[i];
+        const ModelMeaning meaning = meaning_of(arena_new(), model, (ExprList){0});
+        const Region domain = model_domain(&meaning, ppm_budget(context, seconds));
+        ClaimCheck check = {model,
+                            claim,
+                            meaning,
+                            domain,
+                            .seconds = seconds,
+                            .arena = arena,
+                            .result = &all.items[i]};
+        bind_claim(&check);
+        if (check_applies(&check) && check_defined(&check))
+            judges[claim->kind](&check);
+        if (expr_pool_overflowed(model->pool))
+            all.items[i] = (Judgement){claim, .finding.kind = FINDING_TOO_LARGE};
+        all.tally[finding_verdict(all.items[i].finding.kind)]++;
+        if (all.items[i].finding.search) // which lives there, and is too intricate to copy
+            arena_defer(arena, release, meaning.arena);
+        else
+            arena_free(meaning.arena);
     }
-    return results;
+    return all;
 }

@@ -2,43 +2,63 @@
 #ifndef COMPILER_ANALYSIS_CLAIMS_CLAIMS_H
 #define COMPILER_ANALYSIS_CLAIMS_CLAIMS_H
 
-#include "compiler/model/model.h"
-#include "runtime/core/context.h"
+#include "compiler/analysis/bifurcation/bifurcation.h"
 
 typedef enum { CLAIM_UNDECIDED, CLAIM_HOLDS, CLAIM_FAILS } ClaimVerdict;
 
-// Whether a Lyapunov function falls everywhere but at its point.
-typedef enum { STRICT_UNKNOWN, STRICT_YES, STRICT_NO } Strictness;
+typedef enum {
+    EVIDENCE_PROOF,
+    EVIDENCE_COUNTEREXAMPLE, // the finding's `at`, verified
+    EVIDENCE_NUMERICAL,      // eigenvalues or continuation, in floating point
+    EVIDENCE_PARTIAL,        // something is known, but it does not settle the claim
+    EVIDENCE_FRUITLESS,      // neither a proof nor a counterexample was found
+    EVIDENCE_INAPPLICABLE,   // this kind of claim says nothing of such a model
+} ClaimEvidence;
 
-// Values of states, of t or of a parameter. There are none if `count` is 0.
+typedef enum {
+#define FINDING(name, verdict, evidence) FINDING_##name,
+#include "compiler/analysis/claims/findings.def"
+#undef FINDING
+} FindingKind;
+
+// A finding, and what it rests on. What its kind does not need is 0 or NULL.
 typedef struct {
-    const char *const *names;
-    double *values;
-    size_t count;
-} NamedValues;
+    FindingKind kind;
+    size_t state;
+    const Expr *e;             // what is to blame; it has the parameters' values written in
+    const Expr **at, **other;  // points, by state and then t; a coordinate may be NULL
+    double value, other_value; // of `e` at those
+    const Expr *eta, *mu;      // of a bound that holds
+    bool short_of_budget;
+
+    const double *nearest; // the true equilibrium, or the parameter at the true special point
+    Equilibrium equilibrium;
+    bool in_family;            // it is an example of a whole family
+    bool by_distance;          // its stability is from the distance to it, not from its eigenvalues
+    const Equilibria *all;     // where none is as claimed
+    int period;                // of a map's cycle that flips
+    const Bifurcation *search; // that is incomplete; NULL if the budget was spent before it
+} Finding;
 
 typedef struct {
     const ModelClaim *claim;
-    ClaimVerdict verdict;
-    const char *reason; // a plain sentence, with neither capital nor full stop
-
-    // What was examined, simplified, in states and perhaps parameters; or NULL.
-    const char *derivative_name; // such as "V'" or "div(H f)"
-    const Expr *derivative;
-
-    NamedValues counterexample; // where the claim is verified to be false
-    NamedValues nearest;        // the true equilibrium or special point that was judged
-    Strictness strict;          // of a Lyapunov claim that holds
-    const Expr *eta, *mu;       // of a bound that holds; otherwise NULL
+    Finding finding;
+    const Expr *derivative; // V', div(H f) or W', simplified, and perhaps in parameters; or NULL
 } Judgement;
+
+typedef struct {
+    const Model *model;
+    Judgement *items;              // by claim
+    size_t tally[CLAIM_FAILS + 1]; // by verdict
+    double seconds;                // the budget of each
+} Judgements;
 
 enum { CLAIM_DEFAULT_SECONDS = 5 };
 
-// One for each of the model's claims, in `arena` and the model's pool. Each claim gets `seconds`,
-// or the default for 0, and is undecided when they run out.
-const Judgement *claims_judge(Arena *arena, const Model *model, PpmBudget each);
+// Each claim has a budget of `seconds` to itself. The result lives in `arena` and the model's pool.
+Judgements claims_judge(Arena *arena, const Model *model, PpmContext *context, double seconds);
 
-// "holds", "fails" or "undecided".
-const char *claim_verdict_name(ClaimVerdict verdict);
+ClaimVerdict finding_verdict(FindingKind kind);
+ClaimEvidence finding_evidence(FindingKind kind);
 
 #endif

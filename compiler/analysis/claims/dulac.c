@@ -1,22 +1,21 @@
 // `claim dulac`: on an invariant plane, div(H f) keeps one sign, so no cycle lies there.
-#include "compiler/analysis/claims/trial.h"
+#include "compiler/analysis/claims/claim_check.h"
 
 #include "compiler/algebra/derive.h"
 #include "compiler/algebra/poly/fraction.h"
-#include "compiler/base/text.h"
 #include "compiler/prove/sign/prove.h"
 #include "compiler/prove/sign/relax.h"
 #include "compiler/prove/sign/witness.h"
 
-// The claim's plane, with its coordinates written into the trial's expressions.
-static Point restrict_to_plane(Trial *trial) {
-    Region *region = &trial->region;
+// The claim's plane, with its coordinates written into the check's expressions.
+static Point restrict_to_plane(ClaimCheck *check) {
+    Region *region = &check->region;
     Point plane = ARENA_NEW(region->arena, const Expr *, region->count);
-    for (size_t i = 0; i < trial->claim->value_count; i++)
-        plane[trial->values[i].variable->index] = trial->values[i].value;
-    trial->function = region_limit_at(region, trial->function, plane);
+    for (size_t i = 0; i < check->claim->value_count; i++)
+        plane[check->values[i].variable->index] = check->values[i].value;
+    check->function = region_limit_at(region, check->function, plane);
     for (size_t i = 0; i < region->count; i++)
-        trial->rates[i] = region_limit_at(region, trial->rates[i], plane);
+        check->meaning.rates[i] = region_limit_at(region, check->meaning.rates[i], plane);
     for (size_t i = 0; i < region->count; i++)
         if (plane[i])
             *region = region_fixing(*region, i, plane[i]);
@@ -28,59 +27,36 @@ static Point find_nonzero(const Region *region, const Expr *e) {
     return point ? point : find_negative(region, expr_neg(region->pool, e), SEARCH_BRIEF);
 }
 
-// Each of these concludes if it returns false.
-
-static bool settle_invariance(const Trial *trial, size_t state) {
-    const Region *region = &trial->region;
-    const Expr *rate = trial->rates[state];
-    const char *name = arena_format(region->arena, "%s'", axis_label(trial, state));
+static bool settle_invariance(const ClaimCheck *check, size_t state) {
+    const Region *region = &check->region;
+    const Expr *rate = check->meaning.rates[state];
     if (region_vanishes(region, rate))
         return true;
     Point point = find_nonzero(region, rate);
-    if (!point && prove_by_algebra(region, rate) &&
-        prove_by_algebra(region, expr_neg(region->pool, rate)))
-        return true;
     if (point)
-        refute_by_value(trial, point, "the plane is not invariant", name, rate);
-    else
-        leave_open(trial, arena_format(region->arena, "%s is 0 on the plane", name));
-    return false;
+        return CONCLUDE(check, FINDING_NOT_INVARIANT, .state = state, .e = rate, .at = point);
+    return (prove_by_algebra(region, rate) &&
+            prove_by_algebra(region, expr_neg(region->pool, rate))) ||
+           CONCLUDE(check, FINDING_INVARIANCE_OPEN, .state = state);
 }
 
-static bool check_has_value(const Trial *trial, Regularity h) {
-    if (h.kind >= REGULAR_POLE && h.point)
-        refute_at(trial, h.point, "H is not smooth: it has no value");
-    else if (h.kind == REGULAR_POLE)
-        conclude(trial, CLAIM_FAILS, "H is not smooth: its divisor %s changes sign in the domain",
-                 trial_text(trial, h.culprit));
-    return h.kind < REGULAR_POLE;
-}
-
-static bool settle_smoothness(const Trial *trial, Regularity h) {
-    const Region *region = &trial->region;
-    if (h.kind != REGULAR_SMOOTH) {
-        leave_open(trial, arena_format(region->arena, "H is smooth where %s may be 0",
-                                       trial_text(trial, h.culprit)));
-        return false;
-    }
-    for (size_t i = 0; i < region->count; i++) {
-        const Regularity f = regularity_of(region, trial->rates[i]);
-        if (f.kind <= REGULAR_CONTINUOUS)
-            continue;
-        conclude(trial, CLAIM_UNDECIDED,
-                 "the criterion needs continuous rates, and that of %s may not be so where %s is 0",
-                 axis_label(trial, i), trial_text(trial, f.culprit));
-        return false;
+static bool settle_smoothness(const ClaimCheck *check, Regularity h) {
+    if (h.kind != REGULAR_SMOOTH)
+        return CONCLUDE(check, FINDING_H_SMOOTHNESS_OPEN, .e = h.culprit);
+    for (size_t i = 0; i < check->region.count; i++) {
+        const Regularity f = regularity_of(&check->region, check->meaning.rates[i]);
+        if (f.kind > REGULAR_CONTINUOUS)
+            return CONCLUDE(check, FINDING_RATE_MAY_JUMP, .state = i, .e = f.culprit);
     }
     return true;
 }
 
 // An analytic function that is not 0 everywhere is 0 almost nowhere.
 static bool is_rarely_zero(void *context, const Region *piece, const Expr *e) {
-    const Trial *trial = context;
+    const ClaimCheck *check = context;
     Region whole = *piece;
     whole.sides = (ExprList){0};
-    if (piece->count > trial->region.count)
+    if (piece->count > check->region.count)
         return false; // a staircase has been replaced by a symbol
     if (find_nonzero(&whole, e) &&
         (is_rational(&whole, e) || regularity_of(&whole, e).kind == REGULAR_SMOOTH))
@@ -89,32 +65,31 @@ static bool is_rarely_zero(void *context, const Region *piece, const Expr *e) {
     if (prove_by_algebra(piece, never))
         return true; // the piece is empty
     Point inside = region_vanishes(piece, e) ? find_negative(piece, never, SEARCH_THOROUGH) : NULL;
-    if (inside)
-        refute_at(trial, inside,
-                  piece->sides.count ? "div(H f) is 0 throughout a part of the domain, as"
-                                     : "div(H f) is 0 everywhere, as");
-    return false;
+    return inside &&
+           CONCLUDE(check, piece->sides.count ? FINDING_DIV_ZERO_IN_PART : FINDING_DIV_ZERO,
+                    .at = inside);
 }
 
 // With `factored`, each state's term is written as a product.
-static const Expr *divergence_of(const Trial *trial, Point plane, bool factored) {
-    const Region *region = &trial->region;
+static const Expr *divergence_of(const ClaimCheck *check, Point plane, bool factored) {
+    const Region *region = &check->region;
     const Expr *sum = expr_integer(region->pool, 0);
     for (size_t i = 0; i < region->count; i++) {
         if (plane[i])
             continue;
-        const Expr *flux = expr_mul(region->pool, trial->function, trial->rates[i]);
+        const Expr *flux = expr_mul(region->pool, check->function, check->meaning.rates[i]);
         const Expr *term = expr_derive(region->pool, flux, region->axes[i].variable);
         if (factored)
-            term = expr_factored(region->pool, term, ppm_budget_share(region->budget, 0.05));
+            term = expr_factored(region->pool, term,
+                                 ppm_budget_share(region->budget, SHARE_ASIDE / 2));
         sum = expr_add(region->pool, sum, term);
     }
     return sum;
 }
 
 // Returns the sign that the divergence is proved to keep, or 0 after concluding.
-static int settle_sign(const Trial *trial, const Expr *divergence) {
-    const Region region = region_sharing_time(trial->region, 0.7);
+static int settle_sign(const ClaimCheck *check, const Expr *divergence) {
+    const Region region = region_sharing_time(check->region, SHARE_MAIN);
     const Expr *signed_forms[] = {divergence, expr_neg(region.pool, divergence)};
     Point points[2]; // where it is negative, and where it is positive
     for (int i = 0; i < 2; i++)
@@ -123,55 +98,39 @@ static int settle_sign(const Trial *trial, const Expr *divergence) {
         if (!points[i] && prove_nonnegative(&region, signed_forms[i]))
             return i ? -1 : 1;
         if (!points[i])
-            points[i] = find_negative(&trial->region, signed_forms[i], SEARCH_THOROUGH);
+            points[i] = find_negative(&check->region, signed_forms[i], SEARCH_THOROUGH);
     }
-    if (!points[0] || !points[1]) {
-        leave_open(trial, "div(H f) keeps one sign");
-        return 0;
-    }
-    refute_at(trial, points[1],
-              arena_format(region.arena, "div(H f) changes sign: it is %.6g at %s, and %.6g",
-                           constant_value(region_at(&region, divergence, points[0])),
-                           point_text(trial, points[0]),
-                           constant_value(region_at(&region, divergence, points[1]))));
-    return 0;
+    if (!points[0] || !points[1])
+        return CONCLUDE(check, FINDING_DIV_SIGN_OPEN);
+    return CONCLUDE(check, FINDING_DIV_CHANGES_SIGN, .e = divergence, .at = points[1],
+                    .other = points[0]);
 }
 
-void judge_dulac(Trial *trial) {
-    const size_t free_count = trial->model->state_count - trial->claim->value_count;
-    if (free_count > 2 || free_count == 0) {
-        conclude(trial, CLAIM_UNDECIDED,
-                 "this kind of claim does not apply to %zu free states, only to a plane; name one "
-                 "as in `on z = 0`",
-                 free_count);
-        return;
-    }
-    if (!check_in_domain(trial))
-        return;
-    Point plane = restrict_to_plane(trial);
-    for (size_t i = 0; i < trial->claim->value_count; i++)
-        if (!settle_invariance(trial, trial->values[i].variable->index))
-            return;
-    if (trial->function->kind == EXPR_UNDEFINED) {
-        refute_at(trial, plane, "H has no value");
-        return;
-    }
-    const Expr *divergence = divergence_of(trial, plane, false);
-    show_derivative(trial, "div(H f)", divergence, divergence_of(trial, plane, true));
-    const Region brief = region_sharing_time(trial->region, 0.3);
-    const Regularity h = regularity_of(&brief, trial->function);
-    const int sign = check_has_value(trial, h) ? settle_sign(trial, divergence) : 0;
+bool judge_dulac(ClaimCheck *check) {
+    const size_t free_count = check->model->state_count - check->claim->value_count;
+    if (free_count > 2 || free_count == 0)
+        return CONCLUDE(check, FINDING_NOT_A_PLANE);
+    if (!check_in_domain(check))
+        return false;
+    Point plane = restrict_to_plane(check);
+    for (size_t i = 0; i < check->claim->value_count; i++)
+        if (!settle_invariance(check, check->values[i].variable->index))
+            return false;
+    if (check->function->kind == EXPR_UNDEFINED)
+        return CONCLUDE(check, FINDING_H_UNDEFINED_ON_PLANE, .at = plane);
+    const Expr *divergence = divergence_of(check, plane, false);
+    show_derivative(check, divergence, divergence_of(check, plane, true));
+    const Region brief = region_sharing_time(check->region, SHARE_QUICK);
+    const Regularity h = regularity_of(&brief, check->function);
+    if (h.kind >= REGULAR_POLE && h.point)
+        return CONCLUDE(check, FINDING_H_UNDEFINED, .at = h.point);
+    if (h.kind >= REGULAR_POLE)
+        return CONCLUDE(check, FINDING_H_HAS_POLE, .e = h.culprit);
+    const int sign = settle_sign(check, divergence);
     if (!sign)
-        return;
-    if (!for_each_piece(&trial->region, divergence, is_rarely_zero, trial)) {
-        if (trial->result->verdict != CLAIM_FAILS)
-            leave_open(trial, "div(H f) is 0 almost nowhere");
-    } else if (settle_smoothness(trial, h)) {
-        conclude(trial, CLAIM_HOLDS,
-                 "div(H f) is %s almost everywhere inside the %s, and never %s, "
-                 "so no cycle lies there",
-                 sign > 0 ? "positive" : "negative",
-                 trial->claim->value_count ? "invariant plane" : "domain",
-                 sign > 0 ? "negative" : "positive");
-    }
+        return false;
+    if (!for_each_piece(&check->region, divergence, is_rarely_zero, check))
+        return !check->result->finding.at && CONCLUDE(check, FINDING_DIV_ZEROS_OPEN);
+    return settle_smoothness(check, h) &&
+           CONCLUDE(check, sign > 0 ? FINDING_DIV_POSITIVE : FINDING_DIV_NEGATIVE);
 }

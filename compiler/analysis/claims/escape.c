@@ -1,15 +1,21 @@
-// Tries curves on which each coordinate stays put, grows as a power of s, or nears a bound as one.
-// Two values in double precision screen a curve, and exact limits decide.
-#include "compiler/analysis/claims/escape.h"
+// Refutes `claim bounded` by a curve in s >= 1, on which each coordinate stays put, grows as a
+// power of s, or nears a bound as one. Two values in double precision screen a curve, and limits
+// decide.
+#include "compiler/analysis/claims/claim_check.h"
 
 #include "compiler/algebra/evaluate.h"
 #include "compiler/prove/roots/problem.h"
 #include "compiler/prove/roots/series.h"
 #include "compiler/prove/sign/sample.h"
 
-enum { RANDOM_CURVES = 4000, MOST_LIMITS = 150, HIGHEST_POWER = 3 };
+enum { RANDOM_CURVES = 4000, MOST_LIMITS = 150, HIGHEST_POWER = 3, WIDEST_DECADES = 8 };
 
+// The two values of s: large enough for the leading terms to prevail, and not to overflow.
 static const double NEAR = 1e6, FAR = 1e12;
+// What changes by these factors between them has not settled. Even a logarithm doubles.
+static const double GROWN = 1.5, SHRUNK = 0.7;
+// In nanoseconds: to screen a curve, for each node of W and W', and for each coordinate.
+static const double COST_OF_NODE = 40, COST_OF_COURSE = 300;
 
 // The coordinate base + size*s^power, where a NULL base is 0.
 typedef struct {
@@ -23,7 +29,6 @@ typedef struct {
     const Expr *w, *change;
     Course *courses; // by axis
     double *values;
-    size_t limits_taken;
 } Chase;
 
 // The kind of a limit along the curve, and the sign with which it is approached.
@@ -71,18 +76,15 @@ static bool looks_promising(const Chase *chase) {
     double w[2], change[2];
     evaluate_at(chase, NEAR, &w[0], &change[0]);
     evaluate_at(chase, FAR, &w[1], &change[1]);
-    if (change[1] > 1.5 * fabs(change[0]))
+    if (change[1] > GROWN * fabs(change[0]))
         return true;
-    return w[1] > 1.5 * fabs(w[0]) &&
-           (change[1] >= 0 || fabs(change[1] / w[1]) < 0.7 * fabs(change[0] / w[0]));
+    return w[1] > GROWN * fabs(w[0]) &&
+           (change[1] >= 0 || fabs(change[1] / w[1]) < SHRUNK * fabs(change[0] / w[0]));
 }
 
-static Point try_courses(Chase *chase) {
+static Point curve_of(const Chase *chase) {
     const Region *region = chase->region;
     ExprPool *pool = region->pool;
-    if (!looks_promising(chase))
-        return NULL;
-    chase->limits_taken++;
     Point curve = ARENA_NEW(region->arena, const Expr *, region->count);
     for (size_t i = 0; i < region->count; i++) {
         const Course course = chase->courses[i];
@@ -91,7 +93,7 @@ static Point try_courses(Chase *chase) {
                                      expr_integer(pool, course.power)));
         curve[i] = course.base ? expr_add(pool, course.base, curve[i]) : curve[i];
     }
-    return escapes(chase, curve) ? curve : NULL;
+    return curve;
 }
 
 // A course that starts at a bound, if there is one, and keeps within the range.
@@ -118,36 +120,49 @@ static void choose_simple(Chase *chase, size_t which) {
 
 static void choose_at_random(Chase *chase, Sampler *sampler, size_t round) {
     static const double digits[] = {1, 2, 5};
-    const size_t decades = 1 + round * 8 / RANDOM_CURVES;
+    static const int powers[] = {0, 0, 0, 1, 1, 2, HIGHEST_POWER, -1};
+    const size_t decades = 1 + round * WIDEST_DECADES / RANDOM_CURVES;
     for (size_t i = 0; i < chase->region->count; i++) {
         const Axis *axis = &chase->region->axes[i];
         const double exponent = floor(log10(axis->typical)) - (double)decades +
                                 (double)sampler_choose(sampler, 2 * decades + 1);
-        const size_t kind = sampler_choose(sampler, 8);
+        const size_t kind = sampler_choose(sampler, sizeof powers / sizeof *powers);
         const double size = kind ? digits[sampler_choose(sampler, 3)] * pow(10, exponent) : 0;
-        const int powers[] = {0, 0, 0, 1, 1, 2, HIGHEST_POWER, -1};
         chase->courses[i] = course_within(axis, sampler_choose(sampler, 2), size, powers[kind]);
     }
 }
 
-Escape find_escape(const Region *region, const Expr *w, const Expr *change) {
-    Chase chase = {region,
-                   w,
-                   change,
-                   ARENA_NEW(region->arena, Course, region->count),
-                   ARENA_NEW(region->arena, double, region->count),
-                   0};
-    Sampler sampler = sampler_new(region, w);
-    const size_t simple = 4 * region->count;
-    Point curve = NULL;
-    for (size_t i = 0; i < simple + RANDOM_CURVES && !curve; i++) {
-        if (chase.limits_taken > MOST_LIMITS || ppm_budget_spent(region->budget))
+// The finding has the curve as its `other`, and as the counterexample a far point on it.
+static bool refute_along(const ClaimCheck *check, Point curve) {
+    ExprPool *pool = check->region.pool;
+    Point far = ARENA_NEW(check->region.arena, const Expr *, check->region.count);
+    for (size_t i = 0; i < check->region.count; i++)
+        far[i] = expr_replace(pool, curve[i], expr_leaf(pool, EXPR_SYMBOL, SYMBOL_SMALL),
+                              expr_double(pool, NEAR));
+    return CONCLUDE(check, FINDING_W_ESCAPES, .at = far, .other = curve);
+}
+
+bool check_no_escape(const ClaimCheck *check, const Expr *change) {
+    const Region region = region_sharing_time(check->region, SHARE_QUICK);
+    const size_t n = region.count, simple = 4 * n;
+    const size_t nodes =
+        expr_nodes(region.arena, (const Expr *[]){check->function, change}, 2).count;
+    Chase chase = {&region, check->function, change, ARENA_NEW(region.arena, Course, n),
+                   ARENA_NEW(region.arena, double, n)};
+    Sampler sampler = sampler_new(&region, chase.w);
+    for (size_t i = 0, limits = 0; i < simple + RANDOM_CURVES; i++) {
+        if (limits > MOST_LIMITS || ppm_budget_spent(region.budget))
             break;
         if (i < simple)
             choose_simple(&chase, i);
         else
             choose_at_random(&chase, &sampler, i - simple);
-        curve = try_courses(&chase);
+        ppm_charge(region.budget.context,
+                   COST_OF_NODE * (double)nodes + COST_OF_COURSE * (double)n);
+        Point curve = looks_promising(&chase) ? curve_of(&chase) : NULL;
+        limits += curve != NULL;
+        if (curve && escapes(&chase, curve))
+            return refute_along(check, curve);
     }
-    return (Escape){curve, expr_leaf(region->pool, EXPR_SYMBOL, SYMBOL_SMALL)};
+    return true;
 }

@@ -1,6 +1,6 @@
 // Gives the solver for equilibria the claimed values as further equations and constraints. That is
 // a much smaller problem than the whole list, and it is decided exactly at the edges.
-#include "compiler/analysis/claims/matches.h"
+#include "compiler/analysis/claims/claim_check.h"
 
 #include "compiler/analysis/equilibria/dynamics.h"
 
@@ -14,33 +14,44 @@ static Problem narrowed(Problem problem, const ClaimValue *value) {
     return problem_requiring(problem_requiring(problem, above), below);
 }
 
-Matches find_matches(Arena *arena, const Model *model, const MatchWish *wish) {
+static Finding match_of(const ClaimCheck *check, const Dynamics *dynamics, const Root *root,
+                        bool in_family) {
+    const size_t n = check->model->state_count;
+    Equilibrium point = {.state = arena_copy(check->arena, root->nearest, n, sizeof(double)),
+                         .exact = arena_copy(check->arena, root->exact, n, sizeof(const Expr *)),
+                         .stability = PPM_UNDEFINED};
+    if (check->claim->kind != CLAIM_EQUILIBRIUM)
+        judge_stability(check->arena, dynamics, root, check->region.budget, &point);
+    return (Finding){FINDING_EQUILIBRIUM, .nearest = point.state, .equilibrium = point,
+                     .in_family = in_family};
+}
+
+Matches find_matches(const ClaimCheck *check, ModelMeaning meaning, const ClaimValue *values,
+                     size_t count) {
+    Arena *arena = meaning.arena;
+    const Model *model = meaning.model;
     if (model->state_count > EQUILIBRIA_MOST_STATES)
         return (Matches){0};
-    const Dynamics dynamics = dynamics_new(meaning_of(arena, model, (ExprList){0}), wish->budget);
-    if (dynamics.meaning.totals.shortfall) // a match might lie on another level
-        return (Matches){0};
+    const PpmBudget budget = ppm_budget_share(check->region.budget, SHARE_MAIN);
+    const Dynamics dynamics = dynamics_new(meaning, budget);
     Problem problem = dynamics.problem;
     double *start = arena_copy(arena, model_start(model).states, model->state_count, sizeof *start);
-    for (size_t i = 0; i < wish->count; i++) {
-        problem = narrowed(problem, &wish->values[i]);
-        start[wish->values[i].variable->index] =
-            expr_evaluate(wish->values[i].value, &(ExprPoint){0});
+    for (size_t i = 0; i < count; i++) {
+        problem = narrowed(problem, &values[i]);
+        start[values[i].variable->index] = expr_evaluate(values[i].value, &(ExprPoint){0});
     }
-    Solver solver =
-        solver_new(arena, model->pool, model->state_count, ppm_budget_share(wish->budget, 0.8));
+    Solver solver = solver_new(arena, model->pool, model->state_count, budget);
     solver.initial = start;
     solver_run(&solver, &problem);
+    if (dynamics.meaning.totals.shortfall && solver.root_count + solver.family_count)
+        return (Matches){.unplaced = true};
     Matches matches = {.complete = solver.gap_count == 0};
     for (size_t k = 0; k < solver.root_count + solver.family_count; k++) {
-        const bool is_example = k >= solver.root_count;
+        const bool in_family = k >= solver.root_count;
         const Root *root =
-            is_example ? &solver.families[k - solver.root_count].example : &solver.roots[k];
-        Match match = {{.state = root->nearest, .exact = root->exact, .stability = PPM_UNDEFINED},
-                       is_example};
-        if (wish->with_stability)
-            judge_stability(arena, &dynamics, root, wish->budget, &match.point);
-        ARENA_PUSH(arena, matches.items, matches.count, match);
+            in_family ? &solver.families[k - solver.root_count].example : &solver.roots[k];
+        ARENA_PUSH(arena, matches.items, matches.count,
+                   match_of(check, &dynamics, root, in_family));
     }
     return matches;
 }

@@ -1,12 +1,7 @@
 // `claim hopf`, `fold`, `branch` and `flip`. Continuation locates the points near the claimed
 // value. Where that is too coarse to tell, the equilibrium is examined at the exact value in
 // question.
-#include "compiler/analysis/claims/trial.h"
-
-#include "compiler/analysis/bifurcation/bifurcation.h"
-#include "compiler/analysis/claims/matches.h"
-#include "compiler/base/text.h"
-#include "compiler/report/results/diagram_words.h"
+#include "compiler/analysis/claims/claim_check.h"
 
 enum { LONGEST_PERIOD = 4 };
 
@@ -14,142 +9,140 @@ enum { LONGEST_PERIOD = 4 };
 static const double COARSE = 1e-6, FINE = 1e-10;
 // Relative to its size: how far a state may move while the parameter moves by COARSE.
 static const double STATE_SLACK = 1e-2;
+// A real eigenvalue is critical at 0 or 1 for a fold or a branch point, and at -1 for a flip.
+static const double BETWEEN_FOLD_AND_FLIP = -0.5;
+// The window reaches a tenth of the value each way, and beyond a unit of its last digit. These are
+// not round, so that its ends miss the round values at which models often have special points.
+static const double REACH_IN_VALUES = 0.1031, REACH_IN_UNITS = 1.731;
 
 typedef struct {
-    const Trial *trial;
-    const Model *model; // the trial's, or an iterate of it
+    const ClaimCheck *check;
+    const Model *model; // the check's, or an iterate of it
     PpmPointType type;
-    const char *noun;
     const ClaimValue *claimed;
     double value, unit; // the unit is 0 if the value is exact
     double reach;       // of the window on each side
-} Inquiry;
+} SpecialClaim;
 
 typedef struct {
-    const PpmSample *nearest; // or NULL
-    bool finished;
-    const char *problem; // why it was not finished
-} Survey;
+    const PpmSample *nearest;  // or NULL
+    const Bifurcation *search; // NULL if the budget was spent before it
+} PointSearch;
 
-static Survey survey(const Inquiry *inquiry, double low, double high) {
-    Arena *arena = inquiry->trial->region.arena;
-    const BifurcationOptions options = {.axes = {{inquiry->claimed->variable->index, low, high}},
+static const PpmSample *nearer(const SpecialClaim *special, const PpmSample *a,
+                               const PpmSample *b) {
+    return !a || (b && fabs(b->params[0] - special->value) < fabs(a->params[0] - special->value))
+               ? b
+               : a;
+}
+
+static PointSearch search_range(const SpecialClaim *special, double low, double high) {
+    Arena *arena = special->check->region.arena;
+    const BifurcationOptions options = {.axes = {{special->claimed->variable->index, low, high}},
                                         .axis_count = 1,
-                                        .cycles = inquiry->type == PPM_CYCLE_FLIP};
-    PpmError error;
-    if (ppm_budget_spent(inquiry->trial->region.budget))
-        return (Survey){.problem = "The time budget ran out."};
+                                        .cycles = special->type == PPM_CYCLE_FLIP};
+    if (ppm_budget_spent(special->check->region.budget))
+        return (PointSearch){0};
     const Bifurcation found =
-        bifurcation_find(arena, inquiry->model, options, inquiry->trial->region.budget);
-    if (bifurcation_refusal(arena, &found, &error))
-        return (Survey){.problem = arena_format(arena, "%s", error.message)};
-    const Sentences notes = bifurcation_notes(arena, &found);
-    Survey result = {NULL, found.finished, notes.count ? notes.items[notes.count - 1] : ""};
-    for (size_t k = 0; k < found.diagram.point_count; k++) {
-        const PpmSample *at = &found.diagram.points[k].at;
-        if (at->type == inquiry->type &&
-            (!result.nearest || fabs(at->params[0] - inquiry->value) <
-                                    fabs(result.nearest->params[0] - inquiry->value)))
-            result.nearest = at;
-    }
+        bifurcation_find(arena, special->model, options, special->check->region.budget);
+    PointSearch result = {NULL, arena_copy(arena, &found, 1, sizeof found)};
+    for (size_t k = 0; k < found.diagram.point_count; k++)
+        if (found.diagram.points[k].at.type == special->type)
+            result.nearest = nearer(special, result.nearest, &found.diagram.points[k].at);
     return result;
 }
 
 // It keeps to the value's side of 0 if the tolerance does, as a delay or a capacity must.
-static Survey survey_window(const Inquiry *inquiry) {
-    const double value = inquiry->value;
-    double low = value - inquiry->reach, high = value + inquiry->reach;
-    if (fabs(value) >= inquiry->unit && value != 0) {
+static PointSearch search_window(const SpecialClaim *special) {
+    const double value = special->value;
+    double low = value - special->reach, high = value + special->reach;
+    if (fabs(value) >= special->unit && value != 0) {
         low = value > 0 ? fmax(low, 0) : low;
         high = value < 0 ? fmin(high, 0) : high;
     }
-    return survey(inquiry, low, high);
+    return search_range(special, low, high);
 }
 
 // The declared range, if there is one, and a decade each way from the claimed value.
-static Survey survey_widely(const Inquiry *inquiry) {
-    const ModelParam *param = &inquiry->model->params[inquiry->claimed->variable->index];
-    const ExprPoint start = model_start(inquiry->model);
-    const double value = inquiry->value != 0 ? inquiry->value : inquiry->reach;
+static PointSearch search_widely(const SpecialClaim *special) {
+    const ModelParam *param = &special->model->params[special->claimed->variable->index];
+    const ExprPoint start = model_start(special->model);
+    const double value = special->value != 0 ? special->value : special->reach;
     double low = fmin(value / 10, value * 10), high = fmax(value / 10, value * 10);
     if (param->low && param->high &&
         isfinite(expr_evaluate(param->high, &start) - expr_evaluate(param->low, &start))) {
         low = fmin(value, expr_evaluate(param->low, &start));
         high = fmax(value, expr_evaluate(param->high, &start));
     }
-    return survey(inquiry, low, high);
+    return search_range(special, low, high);
 }
 
-static bool has_critical_eigenvalue(const Inquiry *inquiry, const Equilibrium *point) {
+static bool has_critical_eigenvalue(const SpecialClaim *special, const Equilibrium *point) {
     for (size_t i = 0; i < point->eigenvalue_count; i++) {
         const PpmEigenvalue value = point->eigenvalues[i];
-        const bool fits = inquiry->type == PPM_HOPF
+        const bool fits = special->type == PPM_HOPF
                               ? value.im != 0
-                              : value.im == 0 && (value.re < -0.5) == (inquiry->type == PPM_FLIP);
-        if (fits && fabs(ppm_growth(value, inquiry->model->is_map)) <= value.error)
+                              : value.im == 0 && (value.re < BETWEEN_FOLD_AND_FLIP) ==
+                                                     (special->type == PPM_FLIP);
+        if (fits && fabs(ppm_growth(value, special->model->is_map)) <= value.error)
             return true;
     }
     return false;
 }
 
 // Whether the point lies at exactly that value of the parameter.
-static ClaimVerdict lies_at(const Inquiry *inquiry, const PpmSample *point, const Expr *value) {
-    const Region *region = &inquiry->trial->region;
-    const Model *model = model_with(inquiry->model, inquiry->claimed->variable, value);
+static ClaimVerdict lies_at(const SpecialClaim *special, const PpmSample *point,
+                            const Expr *value) {
+    const Region *region = &special->check->region;
+    const Model *model = model_with(special->model, special->claimed->variable, value);
     ClaimValue *box = ARENA_NEW(region->arena, ClaimValue, model->state_count);
     for (size_t i = 0; i < model->state_count; i++) {
         const double size = fmax(fabs(point->state[i]), STATE_SLACK * region->axes[i].typical);
         box[i] = (ClaimValue){region->axes[i].variable, expr_double(model->pool, point->state[i]),
                               expr_double(model->pool, STATE_SLACK * size)};
     }
-    const MatchWish wish = {box, model->state_count, true, ppm_budget_share(region->budget, 0.8)};
-    const Matches matches = find_matches(region->arena, model, &wish);
-    bool sure = matches.complete && inquiry->type != PPM_CYCLE_FLIP;
+    const Matches matches = find_matches(
+        special->check, meaning_of(region->arena, model, (ExprList){0}), box, model->state_count);
+    bool sure = matches.complete && special->type != PPM_CYCLE_FLIP;
     for (size_t k = 0; k < matches.count; k++) {
-        if (has_critical_eigenvalue(inquiry, &matches.items[k].point))
+        if (has_critical_eigenvalue(special, &matches.items[k].equilibrium))
             return CLAIM_HOLDS;
-        sure &= matches.items[k].point.eigenvalue_count > 0;
+        sure &= matches.items[k].equilibrium.eigenvalue_count > 0;
     }
     return sure ? CLAIM_FAILS : CLAIM_UNDECIDED;
 }
 
-static ClaimVerdict compare(const Inquiry *inquiry, const PpmSample *point) {
-    ExprPool *pool = inquiry->model->pool;
-    const ClaimValue *claimed = inquiry->claimed;
-    const double offset = point->params[0] - inquiry->value;
-    const double margin = inquiry->unit - fabs(offset);
-    if (fabs(margin) > COARSE * inquiry->reach)
+static ClaimVerdict compare(const SpecialClaim *special, const PpmSample *point) {
+    ExprPool *pool = special->model->pool;
+    const ClaimValue *claimed = special->claimed;
+    const double offset = point->params[0] - special->value;
+    const double margin = special->unit - fabs(offset);
+    if (fabs(margin) > COARSE * special->reach)
         return margin > 0 ? CLAIM_HOLDS : CLAIM_FAILS;
-    const ClaimVerdict exactly = fabs(offset) < COARSE * inquiry->reach
-                                     ? lies_at(inquiry, point, claimed->value)
+    const ClaimVerdict exactly = fabs(offset) < COARSE * special->reach
+                                     ? lies_at(special, point, claimed->value)
                                      : CLAIM_FAILS;
     if (exactly == CLAIM_HOLDS || !claimed->last_digit)
         return exactly;
-    if (fabs(margin) > FINE * inquiry->reach)
+    if (fabs(margin) > FINE * special->reach)
         return margin > 0 ? CLAIM_HOLDS : CLAIM_FAILS;
     // A point that is exactly one unit away is too far.
     const Expr *edge =
         (offset > 0 ? expr_add : expr_sub)(pool, claimed->value, claimed->last_digit);
-    return lies_at(inquiry, point, edge) == CLAIM_HOLDS ? CLAIM_FAILS : CLAIM_UNDECIDED;
+    return lies_at(special, point, edge) == CLAIM_HOLDS ? CLAIM_FAILS : CLAIM_UNDECIDED;
 }
 
-static const char *name_nearest(const Inquiry *inquiry, const PpmSample *point) {
-    const Trial *trial = inquiry->trial;
-    const char *name = trial->model->params[inquiry->claimed->variable->index].name;
-    trial->result->nearest =
-        (NamedValues){arena_copy(trial->arena, &name, 1, sizeof name),
-                      arena_copy(trial->arena, point->params, 1, sizeof(double)), 1};
-    return values_text(trial->region.arena, trial->result->nearest);
+static const double *kept_value(const ClaimCheck *check, const PpmSample *point) {
+    return point ? arena_copy(check->arena, point->params, 1, sizeof(double)) : NULL;
 }
 
-// Returns false, and concludes nothing, if the window's nearest point is not the claimed one.
-static bool accept(const Inquiry *inquiry, Survey found, const char *remark) {
-    const ClaimVerdict verdict = found.nearest ? compare(inquiry, found.nearest) : CLAIM_FAILS;
-    if (verdict != CLAIM_FAILS)
-        conclude(inquiry->trial, verdict, "there is a %s%s at %s%s", inquiry->noun, remark,
-                 name_nearest(inquiry, found.nearest),
-                 verdict == CLAIM_HOLDS ? "" : ", but it is not located finely enough to compare");
-    return verdict != CLAIM_FAILS;
+// Concludes only if the point is, or may be, the claimed one.
+static bool check_differs(const SpecialClaim *special, const PpmSample *point, int period) {
+    const ClaimVerdict verdict = point ? compare(special, point) : CLAIM_FAILS;
+    return verdict == CLAIM_FAILS ||
+           CONCLUDE(special->check,
+                    verdict == CLAIM_HOLDS ? FINDING_SPECIAL_POINT : FINDING_LOCATED_COARSELY,
+                    .nearest = kept_value(special->check, point), .period = period);
 }
 
 // The map applied twice.
@@ -165,78 +158,52 @@ static const Model *iterate_of(Arena *arena, const Model *model) {
 }
 
 // A short cycle of a map in one state may double too. Keeps in `found` any flip that is nearer.
-static bool accept_cycle_flip(Inquiry inquiry, Survey *found) {
-    const Trial *trial = inquiry.trial;
-    if (inquiry.type != PPM_FLIP || trial->model->state_count > 1 || trial->uses & USES_DELAYED)
-        return false;
+static bool check_cycles_differ(SpecialClaim special, PointSearch *found) {
+    const ClaimCheck *check = special.check;
+    if (special.type != PPM_FLIP || check->model->state_count > 1 ||
+        check->meaning.uses & USES_DELAYED)
+        return true;
     for (int period = 2; period <= LONGEST_PERIOD; period *= 2) {
-        inquiry.model = iterate_of(trial->region.arena, inquiry.model);
-        const Survey own = survey_window(&inquiry);
-        if (accept(&inquiry, own,
-                   arena_format(trial->region.arena, " of a cycle of period %d", period)))
-            return true;
-        if (own.nearest && (!found->nearest || fabs(own.nearest->params[0] - inquiry.value) <
-                                                   fabs(found->nearest->params[0] - inquiry.value)))
-            found->nearest = own.nearest;
+        special.model = iterate_of(check->region.arena, special.model);
+        const PpmSample *own = search_window(&special).nearest;
+        if (!check_differs(&special, own, period))
+            return false;
+        found->nearest = nearer(&special, found->nearest, own);
     }
-    return false;
+    return true;
 }
 
-static void reject(const Inquiry *inquiry, Survey found) {
-    const Trial *trial = inquiry->trial;
-    const PpmSample *nearest = found.nearest ? found.nearest : survey_widely(inquiry).nearest;
-    const char *other = nearest ? arena_format(trial->region.arena, "the nearest found is at %s",
-                                               name_nearest(inquiry, nearest))
-                                : "none was found further off";
-    if (found.finished && inquiry->type != PPM_CYCLE_FLIP)
-        conclude(trial, CLAIM_FAILS, "no %s lies there; %s", inquiry->noun, other);
-    else if (found.finished)
-        conclude(trial, CLAIM_UNDECIDED,
-                 "no %s was found there, but only cycles born at Hopf points nearby are followed",
-                 inquiry->noun);
-    else
-        conclude(trial, CLAIM_UNDECIDED,
-                 "no %s was found there, and %s, but the search is incomplete (%s)", inquiry->noun,
-                 other, found.problem);
+static bool conclude_absent(const SpecialClaim *special, PointSearch found) {
+    const ClaimCheck *check = special->check;
+    const PpmSample *point = found.nearest ? found.nearest : search_widely(special).nearest;
+    const double *nearest = kept_value(check, point);
+    if (!found.search || !found.search->finished)
+        return CONCLUDE(check, FINDING_SEARCH_INCOMPLETE, .nearest = nearest,
+                        .search = found.search);
+    return CONCLUDE(check,
+                    special->type == PPM_CYCLE_FLIP ? FINDING_CYCLE_FLIP_UNSEEN
+                                                    : FINDING_NO_SPECIAL_POINT,
+                    .nearest = nearest);
 }
 
-void judge_special_point(Trial *trial) {
-    static const struct {
-        PpmPointType type;
-        const char *noun;
-    } kinds[] = {[CLAIM_HOPF] = {PPM_HOPF, "Hopf point"},
-                 [CLAIM_FOLD] = {PPM_FOLD, "fold"},
-                 [CLAIM_BRANCH] = {PPM_BRANCH_POINT, "branch point"},
-                 [CLAIM_FLIP] = {PPM_FLIP, "flip"}};
-    const ClaimValue *claimed = &trial->values[0];
-    Inquiry inquiry = {trial,
-                       trial->model,
-                       kinds[trial->claim->kind].type,
-                       kinds[trial->claim->kind].noun,
-                       claimed,
-                       constant_value(claimed->value),
-                       claimed->last_digit ? constant_value(claimed->last_digit) : 0,
-                       0};
-    inquiry.reach = fmax(0.1031 * fabs(inquiry.value), 1.731 * inquiry.unit);
-    inquiry.reach = inquiry.reach > 0 ? inquiry.reach : 0.1031;
-    if (inquiry.type == PPM_FLIP && !trial->model->is_map) {
-        if (trial->uses & USES_DELAYED) {
-            conclude(trial, CLAIM_UNDECIDED,
-                     "this kind of claim does not apply to a flow with delays");
-            return;
-        }
-        if (trial->model->state_count <= 2) {
-            conclude(trial, CLAIM_FAILS,
-                     "flips belong to maps, and to the cycles of flows in three or more states; "
-                     "a flow in %s has no period doubling",
-                     trial->model->state_count == 1 ? "one state" : "the plane");
-            return;
-        }
-        inquiry.type = PPM_CYCLE_FLIP;
-        inquiry.noun = "flip of a cycle";
-    }
-    Survey found =
-        inquiry.type == PPM_CYCLE_FLIP ? survey_widely(&inquiry) : survey_window(&inquiry);
-    if (!accept(&inquiry, found, "") && !accept_cycle_flip(inquiry, &found))
-        reject(&inquiry, found);
+bool judge_special_point(ClaimCheck *check) {
+    static const PpmPointType types[] = {[CLAIM_HOPF] = PPM_HOPF,
+                                         [CLAIM_FOLD] = PPM_FOLD,
+                                         [CLAIM_BRANCH] = PPM_BRANCH_POINT,
+                                         [CLAIM_FLIP] = PPM_FLIP};
+    const bool of_cycle = check->claim->kind == CLAIM_FLIP && !check->model->is_map;
+    if (of_cycle && check->meaning.uses & USES_DELAYED)
+        return CONCLUDE(check, FINDING_FLIP_WITH_DELAYS);
+    if (of_cycle && check->model->state_count <= 2)
+        return CONCLUDE(check, FINDING_NO_ROOM_TO_FLIP);
+    const ClaimValue *claimed = &check->values[0];
+    const PpmPointType type = of_cycle ? PPM_CYCLE_FLIP : types[check->claim->kind];
+    const double value = constant_value(claimed->value);
+    const double unit = claimed->last_digit ? constant_value(claimed->last_digit) : 0;
+    const double reach = fmax(REACH_IN_VALUES * fabs(value), REACH_IN_UNITS * unit);
+    const SpecialClaim special = {
+        check, check->model, type, claimed, value, unit, reach > 0 ? reach : REACH_IN_VALUES};
+    PointSearch found = of_cycle ? search_widely(&special) : search_window(&special);
+    return check_differs(&special, found.nearest, 0) && check_cycles_differ(special, &found) &&
+           conclude_absent(&special, found);
 }

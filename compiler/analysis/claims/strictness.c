@@ -1,17 +1,15 @@
 // Whether a Lyapunov function, once proved never to grow, falls everywhere but at its point.
-#include "compiler/analysis/claims/trial.h"
+#include "compiler/analysis/claims/claim_check.h"
 
 #include "compiler/algebra/derive.h"
 #include "compiler/prove/roots/solver.h"
 #include "compiler/prove/sign/prove.h"
 #include "compiler/prove/sign/witness.h"
 
-// Strictness is only remarked on, so it gets little time.
-static const double TIME_SHARE = 0.1;
-
 // The points at which V is finite and `fall` is 0. Where there can be none on the boundary they are
 // minima, and the gradient is 0 too, which makes the problem square.
-static bool pose_zeros(const Trial *trial, const Region *region, const Expr *fall, Problem *posed) {
+static bool pose_zeros(const ClaimCheck *check, const Region *region, const Expr *fall,
+                       Problem *posed) {
     ExprPool *pool = region->pool;
     Problem problem = problem_equating(problem_new(region->arena, pool, region->count), fall);
     bool reaches_boundary = false;
@@ -21,7 +19,7 @@ static bool pose_zeros(const Trial *trial, const Region *region, const Expr *fal
         if (!bound || !expr_contains(fall, axis->variable))
             continue;
         const bool open =
-            expr_replace(pool, trial->function, axis->variable, bound)->kind == EXPR_UNDEFINED;
+            expr_replace(pool, check->function, axis->variable, bound)->kind == EXPR_UNDEFINED;
         const Expr *room =
             i % 2 ? expr_sub(pool, bound, axis->variable) : expr_sub(pool, axis->variable, bound);
         problem = problem_requiring(
@@ -53,12 +51,11 @@ static bool is_centre(const Region *region, const Root *root) {
     return true;
 }
 
-static Strictness solve_zeros(const Trial *trial, const Region *region, const Expr *fall,
-                              Point *flat) {
+static bool solve_zeros(const ClaimCheck *check, const Region *region, const Expr *fall) {
     Problem problem;
-    if (fall->uses & USES_TIME || region->count > trial->model->state_count ||
-        !pose_zeros(trial, region, fall, &problem))
-        return STRICT_UNKNOWN;
+    if (fall->uses & USES_TIME || region->count > check->model->state_count ||
+        !pose_zeros(check, region, fall, &problem))
+        return CONCLUDE(check, FINDING_V_NEVER_GROWS);
     Solver solver = solver_new(region->arena, region->pool, region->count, region->budget);
     solver_run(&solver, &problem);
     for (size_t k = 0; k < solver.root_count + solver.family_count; k++) {
@@ -66,28 +63,33 @@ static Strictness solve_zeros(const Trial *trial, const Region *region, const Ex
                                                  : &solver.families[k - solver.root_count].example;
         if (is_centre(region, root))
             continue;
-        *flat = ARENA_NEW(region->arena, const Expr *, region->count);
+        Point flat = ARENA_NEW(region->arena, const Expr *, region->count);
         for (size_t i = 0; i < region->count; i++)
-            (*flat)[i] =
-                root->exact[i] ? root->exact[i] : expr_double(region->pool, root->nearest[i]);
-        return STRICT_NO;
+            flat[i] = root->exact[i] ? root->exact[i] : expr_double(region->pool, root->nearest[i]);
+        return CONCLUDE(check, FINDING_V_FLAT_AT, .at = flat);
     }
-    if (solver.family_count && trial->claim->value_count == region->count)
-        return STRICT_NO;
-    return solver.gap_count || solver.family_count ? STRICT_UNKNOWN : STRICT_YES;
+    if (solver.family_count && check->claim->value_count == region->count)
+        return CONCLUDE(check, FINDING_V_FLAT_SOMEWHERE);
+    return CONCLUDE(check, solver.gap_count || solver.family_count ? FINDING_V_NEVER_GROWS
+                                                                   : FINDING_V_FALLS);
 }
 
-Strictness judge_strictness(const Trial *trial, const Expr *change, Point *flat) {
-    const Region region = region_sharing_time(trial->region, TIME_SHARE);
-    const Region first = region_sharing_time(region, 0.2);
+static bool check_not_flat(const ClaimCheck *check, const Region *region, const Expr *fall) {
+    const Region quick = region_sharing_time(*region, SHARE_QUICK);
+    Point flat = find_zero(&quick, fall, check->function, false);
+    return !flat || CONCLUDE(check, FINDING_V_FLAT_AT, .at = flat);
+}
+
+bool judge_strictness(const ClaimCheck *check, const Expr *change) {
+    if (region_vanishes(&check->region, change))
+        return CONCLUDE(check, FINDING_V_CONSTANT);
+    const Region region = region_sharing_time(check->region, SHARE_ASIDE);
     const Expr *fall = expr_neg(region.pool, change);
-    if ((*flat = find_zero(&first, fall, trial->function, false)))
-        return STRICT_NO;
-    const Region second = region_sharing_time(region, 0.6);
-    if (prove_definite(&second, fall))
-        return STRICT_YES;
-    const Region third = region_sharing_time(region, 0.3);
-    if ((*flat = find_zero(&third, fall, trial->function, false)))
-        return STRICT_NO;
-    return solve_zeros(trial, &region, fall, flat);
+    if (!check_not_flat(check, &region, fall))
+        return false;
+    const Region step = region_sharing_time(region, SHARE_STEP);
+    if (prove_definite(&step, fall))
+        return CONCLUDE(check, FINDING_V_FALLS);
+    // The proof that failed has left hints for a second search.
+    return check_not_flat(check, &region, fall) && solve_zeros(check, &region, fall);
 }

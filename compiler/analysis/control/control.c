@@ -2,9 +2,6 @@
 #include "compiler/analysis/control/plant.h"
 
 #include "compiler/analysis/claims/domain_region.h"
-#include "runtime/core/error.h"
-
-enum { MOST_FEEDBACK_STATES = 300 };
 
 double *plant_matrices(const Plant *plant) {
     const size_t n = plant->n, count = plant->jacobian.matrix_count;
@@ -24,88 +21,74 @@ double plant_scale(const Plant *plant, size_t state) {
     return plant->point[state] != 0 ? fabs(plant->point[state]) : plant->domain.axes[state].typical;
 }
 
-const char *plant_point_text(const Plant *plant) {
-    return values_text(plant->arena,
-                       (NamedValues){plant->model->names.states, plant->point, plant->n});
+bool plant_refuse(const Plant *plant, ControlOutcome outcome, size_t state) {
+    plant->result->outcome = outcome;
+    plant->result->state = state;
+    plant->result->low = plant->domain.axes[state].range.lo;
+    plant->result->high = plant->domain.axes[state].range.hi;
+    return false;
 }
 
-static PpmStatus read_target(Plant *plant, const ControlRequest *request, PpmError *error) {
-    const Model *model = plant->model;
-    plant->point = arena_copy(plant->arena, model_start(model).states, plant->n, sizeof(double));
+bool plant_give_up(const Plant *plant, ControlOutcome outcome, size_t state) {
+    return plant_refuse(
+        plant, ppm_budget_spent(plant->domain.budget) ? CONTROL_OUT_OF_BUDGET : outcome, state);
+}
+
+// A state that the target leaves out starts from its initial value, but not from 0.
+static bool read_target(Plant *plant) {
     for (size_t i = 0; i < plant->n; i++) {
         const Axis *axis = &plant->domain.axes[i];
-        if (!request->target[i]) {
+        if (!plant->result->target[i]) {
             plant->point[i] =
                 plant->point[i] != 0 ? plant->point[i] : fmin(axis->typical, axis->range.hi);
             continue;
         }
-        const Expr *value = model_bind(model, request->target[i], NULL, 0);
+        const Expr *value = meaning_bind(&plant->meaning, plant->result->target[i]);
         plant->point[i] = constant_value(value);
         if (!isfinite(plant->point[i]))
-            return ppm_fail(error, PPM_BAD_INPUT, "the target of %s is not a finite number",
-                            model->states[i].name);
-        if (side_of_domain(&plant->domain, i, value))
-            return ppm_fail(
-                error, PPM_BAD_INPUT,
-                "the target %s = %.10g cannot be reached: it lies outside the domain of "
-                "%s, [%g, %g]",
-                model->states[i].name, plant->point[i], model->states[i].name, axis->range.lo,
-                axis->range.hi);
+            return plant_refuse(plant, CONTROL_TARGET_NOT_FINITE, i);
+        const int side = side_of_domain(&plant->domain, i, value);
+        if (side)
+            return (side == SIGN_UNKNOWN ? plant_give_up : plant_refuse)(plant,
+                                                                         CONTROL_TARGET_OUTSIDE, i);
     }
-    return PPM_OK;
+    return true;
 }
 
-static PpmStatus design_cancelling(const Model *model, Controller *controller, PpmError *error) {
-    for (size_t i = 0; i < model->state_count; i++)
-        if (!controller->target[i])
-            return ppm_fail(error, PPM_BAD_INPUT,
-                            "--target leaves out %s; with an input on every state, each needs a "
-                            "target\nhelp: add it, or name the states that have inputs with --on",
-                            model->states[i].name);
-    controller->rate = controller->rate > 0 ? controller->rate : 1;
-    controller->exact = true;
-    return PPM_OK;
+static bool design_cancelling(Plant *plant) {
+    for (size_t i = 0; i < plant->n; i++)
+        if (!plant->result->target[i])
+            return plant_refuse(plant, CONTROL_TARGET_MISSING, i);
+    plant->result->rate = plant->result->rate > 0 ? plant->result->rate : 1;
+    plant->result->exact = true;
+    return true;
 }
 
-static PpmStatus design_linear(Plant *plant, Controller *controller, PpmError *error) {
-    const Model *model = plant->model;
-    if (plant->n > MOST_FEEDBACK_STATES)
-        return ppm_fail(error, PPM_BAD_INPUT, "--on is limited to models of %d states",
-                        MOST_FEEDBACK_STATES);
-    plant->rates = ARENA_NEW(plant->arena, const Expr *, plant->n);
-    for (size_t i = 0; i < plant->n; i++) {
-        plant->rates[i] = model_bind(model, model->states[i].rate, NULL, 0);
-        if (plant->rates[i]->uses & USES_TIME)
-            return ppm_fail(error, PPM_BAD_INPUT,
-                            "the equation of %s depends on time t, so there is no fixed "
-                            "linearisation to design on\nhelp: without --on, the law cancels the "
-                            "forcing too",
-                            model->states[i].name);
-    }
-    plant->jacobian = jacobian_of(model->pool, plant->rates, plant->n);
-    return hold_target(plant, controller, error) ? error->status
-                                                 : design_feedback(plant, controller, error);
+static bool design_linear(Plant *plant) {
+    if (plant->n > CONTROL_MOST_FEEDBACK_STATES)
+        return plant_refuse(plant, CONTROL_TOO_MANY_STATES, 0);
+    const RestObstacle driving = model_driving(plant->model, (ExprList){0});
+    if (driving.kind == OBSTACLE_FORCING)
+        return plant_refuse(plant, CONTROL_IS_FORCED, driving.state);
+    plant->jacobian = jacobian_of(plant->model->pool, plant->meaning.rates, plant->n);
+    return hold_target(plant) && design_feedback(plant);
 }
 
-PpmStatus control_design(Arena *arena, const Model *model, const ControlRequest *request,
-                         PpmBudget budget, Controller *controller, PpmError *error) {
+Controller control_design(Arena *arena, const Model *model, const ControlRequest *request,
+                          PpmBudget budget) {
     const size_t n = model->state_count;
-    if (model->event_count)
-        return ppm_fail(error, PPM_BAD_INPUT,
-                        "%s:%u: this model has events, whose jumps no input to its equations can "
-                        "cancel, so feedback cannot hold it at a target",
-                        model->events[0].place.file, model->events[0].place.line);
-    Plant plant = {arena, model, n, request->actuated,
-                   .domain = model_domain(arena, model, budget)};
-    *controller =
-        (Controller){.target = arena_copy(arena, request->target, n, sizeof(const Expr *)),
-                     .actuated = request->actuated,
-                     .rate = request->rate};
-    if (read_target(&plant, request, error))
-        return error->status;
+    double *point = arena_copy(arena, model_start(model).states, n, sizeof *point);
+    Controller result = {model, arena_copy(arena, request->target, n, sizeof(const Expr *)),
+                         request->actuated, request->rate, .point = point};
+    const ModelMeaning meaning = meaning_of(arena, model, (ExprList){0});
+    Plant plant = {arena,         model, n, &result, meaning, model_domain(&meaning, budget),
+                   .point = point};
     bool everywhere = true;
     for (size_t i = 0; i < n; i++)
         everywhere &= request->actuated[i];
-    return everywhere ? design_cancelling(model, controller, error)
-                      : design_linear(&plant, controller, error);
+    if (model->event_count)
+        result.outcome = CONTROL_HAS_EVENTS;
+    else if (read_target(&plant))
+        (everywhere ? design_cancelling : design_linear)(&plant);
+    return result;
 }

@@ -4,15 +4,16 @@
 
 #include "compiler/analysis/control/control.h"
 #include "compiler/model/jacobian.h"
+#include "compiler/model/meaning.h"
 #include "compiler/prove/sign/region.h"
 
 typedef struct {
     Arena *arena;
     const Model *model;
     size_t n;
-    const bool *actuated;
+    Controller *result;
+    ModelMeaning meaning;
     Region domain;
-    const Expr **rates; // with the parameters' values written in
     Jacobian jacobian;
     double *point; // the target
 } Plant;
@@ -21,13 +22,21 @@ typedef struct {
 double *plant_matrices(const Plant *plant);
 // The size against which a state's errors are measured.
 double plant_scale(const Plant *plant, size_t state);
-// "x = 1, y = 2".
-const char *plant_point_text(const Plant *plant);
+// Returns false, as each step of the design returns whether the next can follow.
+bool plant_refuse(const Plant *plant, ControlOutcome outcome, size_t state);
+// The same where a search has found nothing, which shows nothing if the budget cut it short.
+bool plant_give_up(const Plant *plant, ControlOutcome outcome, size_t state);
 
 // target.c: moves the point to where the states without inputs are at rest, and fills in the
-// controller's target.
-PpmStatus hold_target(Plant *plant, Controller *controller, PpmError *error);
+// target.
+bool hold_target(Plant *plant);
 // feedback.c: fills in the gains and the rate.
-PpmStatus design_feedback(const Plant *plant, Controller *controller, PpmError *error);
+bool design_feedback(const Plant *plant);
+
+// riccati.c: for x' = a x + diag(inputs) u, or the like map, the K of the feedback u = -K x that
+// minimises the integral or sum of |x|^2 + |u|^2. All are n × n. NULL if no feedback makes it
+// stable.
+double *regulator_gains(Arena *arena, size_t n, const double *a, const double *inputs,
+                        bool discrete);
 
 #endif

@@ -1,11 +1,10 @@
 // Solves the algebraic Riccati equation from the stable deflating subspace of a pencil, which an
 // ordered generalised Schur form gives (Arnold and Laub, 1984).
-#include "compiler/analysis/control/riccati.h"
+#include "compiler/analysis/control/plant.h"
 
 #include "runtime/stability/dense.h"
 
 #include <lapacke.h>
-#include <math.h>
 
 static lapack_logical is_decaying(const double *re, const double *im, const double *scale) {
     (void)im;

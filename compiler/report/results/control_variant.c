@@ -1,6 +1,6 @@
 // Writes a controller as a variant file. It names the model by its full path and repeats what the
 // flags changed, so that it means the same wherever it is saved.
-#include "compiler/analysis/control/control.h"
+#include "compiler/report/results/control_writers.h"
 
 #include "compiler/algebra/number.h"
 #include "compiler/base/text.h"
@@ -14,7 +14,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { LINE_WIDTH = 100 };
+enum { LINE_WIDTH = 100, MOST_QUOTED = 800 };
 
 typedef struct {
     Arena *arena;
@@ -23,10 +23,10 @@ typedef struct {
     Text text;
     Table taken;          // the names that the variant adds
     const char **targets; // by state: the parameter that holds its target
-} Writer;
+} VariantWriter;
 
 // A name that the model does not use, with the subscripts of `stem` spelt as in x_1_2.
-static const char *fresh_name(Writer *writer, const char *prefix, const char *stem,
+static const char *fresh_name(VariantWriter *writer, const char *prefix, const char *stem,
                               const char *suffix) {
     Text base = {.arena = writer->arena};
     text_add(&base, prefix);
@@ -43,18 +43,18 @@ static const char *fresh_name(Writer *writer, const char *prefix, const char *st
     return name;
 }
 
-static const char *written(const Writer *writer, const Expr *e) {
+static const char *written(const VariantWriter *writer, const Expr *e) {
     return expr_text(writer->arena, e, &writer->model->names);
 }
 
 // Adds a piece that starts with a sign or follows a comma, on a new line if this one is full.
-static void add_piece(Writer *writer, const char *piece) {
+static void add_piece(VariantWriter *writer, const char *piece) {
     const char *line = strrchr(text_string(&writer->text), '\n') + 1;
     text_add(&writer->text, strlen(line) + strlen(piece) >= LINE_WIDTH ? "\n    " : " ");
     text_add(&writer->text, piece);
 }
 
-static void write_setting(Writer *writer, const Symbol *symbol) {
+static void write_setting(VariantWriter *writer, const Symbol *symbol) {
     const Model *model = writer->model;
     if (symbol->kind == STATEMENT_CONST) {
         const Statement *last = symbol->settings.items[symbol->settings.count - 1]->statement;
@@ -71,7 +71,7 @@ static void write_setting(Writer *writer, const Symbol *symbol) {
                         written(writer, model->params[i].definition));
 }
 
-static void write_flags(Writer *writer) {
+static void write_flags(VariantWriter *writer) {
     const Model *model = writer->model;
     const Program *program = model->lowering->program;
     const bool *is_off = model->lowering->is_off;
@@ -87,7 +87,7 @@ static void write_flags(Writer *writer) {
     }
 }
 
-static void write_targets(Writer *writer) {
+static void write_targets(VariantWriter *writer) {
     const Model *model = writer->model;
     text_add(&writer->text, "\n");
     if (writer->controller->adjusted)
@@ -99,18 +99,18 @@ static void write_targets(Writer *writer) {
     }
 }
 
-static const char *error_of(const Writer *writer, size_t state) {
+static const char *error_of(const VariantWriter *writer, size_t state) {
     return arena_format(writer->arena, "(%s - %s)", writer->model->states[state].name,
                         writer->targets[state]);
 }
 
-static void open_control(Writer *writer, size_t state) {
+static void open_control(VariantWriter *writer, size_t state) {
     const char *name = writer->model->states[state].name;
     text_format(&writer->text, "control %s on %s =", fresh_name(writer, "u_", name, ""), name);
 }
 
 // A target that is exact is claimed so; any other to eight digits.
-static void write_point(Writer *writer) {
+static void write_point(VariantWriter *writer) {
     const Model *model = writer->model;
     const ExprPoint start = model_start(model);
     for (size_t i = 0; i < model->state_count; i++) {
@@ -129,7 +129,7 @@ static void write_point(Writer *writer) {
     }
 }
 
-static void write_cancelling(Writer *writer) {
+static void write_cancelling(VariantWriter *writer) {
     const Model *model = writer->model;
     Text *text = &writer->text;
     const char *rate = fresh_name(writer, "", "rate", "");
@@ -151,7 +151,7 @@ static void write_cancelling(Writer *writer) {
     write_point(writer);
 }
 
-static void write_linear(Writer *writer) {
+static void write_linear(VariantWriter *writer) {
     const Model *model = writer->model;
     const size_t n = model->state_count;
     const ExprNames at_target = {writer->targets, model->names.params, NULL};
@@ -178,7 +178,7 @@ static void write_linear(Writer *writer) {
     write_point(writer);
 }
 
-static PpmStatus write_heading(Writer *writer, PpmError *error) {
+static PpmStatus write_heading(VariantWriter *writer, PpmError *error) {
     const char *file = writer->model->file;
     char path[PATH_MAX];
     struct stat status;
@@ -193,8 +193,9 @@ static PpmStatus write_heading(Writer *writer, PpmError *error) {
         text_format(
             &writer->text,
             "# Linear feedback (LQR). It is local: the target attracts the states near it, at a\n"
-            "# rate of %.4g or more. The gains are for these values of the parameters.\n",
-            writer->controller->rate);
+            "# rate of %.4g or more. The gains are for these values of the parameters.\n%s",
+            writer->controller->rate,
+            writer->controller->cut_short ? "# A larger --budget may find faster feedback.\n" : "");
     else
         text_add(&writer->text, "# Feedback that cancels the dynamics. From anywhere, each state "
                                 "decays to its target.\n");
@@ -203,38 +204,33 @@ static PpmStatus write_heading(Writer *writer, PpmError *error) {
 }
 
 // A model may hide a built-in that the law needs, or the law may be too long to read back.
-static PpmStatus check_readable(const Writer *writer, PpmError *error) {
-    char *messages = NULL;
-    size_t length = 0;
-    FILE *stream = open_memstream(&messages, &length);
+static PpmStatus check_readable(const VariantWriter *writer, PpmError *error) {
+    char messages[MOST_QUOTED + 1] = "";
+    FILE *stream = fmemopen(messages, sizeof messages, "w");
     if (!stream)
         return ppm_out_of_memory(error);
-    Arena *scratch = arena_new();
-    const bool readable = model_load_bytes(scratch, "variant", text_string(&writer->text),
+    const bool readable = model_load_bytes(writer->arena, "variant", text_string(&writer->text),
                                            writer->text.length, NULL, stream);
-    arena_free(scratch);
     fclose(stream);
-    if (!readable)
-        ppm_fail(error, PPM_BAD_INPUT,
-                 "the law cannot be written as a variant of this model:\n%.800s",
-                 messages ? messages : "");
-    free(messages);
-    return readable ? PPM_OK : PPM_BAD_INPUT;
+    return readable ? PPM_OK
+                    : ppm_fail(error, PPM_BAD_INPUT,
+                               "the law cannot be written as a variant of this model:\n%.*s",
+                               MOST_QUOTED, messages);
 }
 
-PpmStatus control_variant(Arena *arena, const Model *model, const Controller *controller,
-                          const char **text, PpmError *error) {
-    Writer writer = {arena,
-                     model,
-                     controller,
-                     {.arena = arena},
-                     {.arena = arena},
-                     ARENA_NEW(arena, const char *, model->state_count)};
+PpmStatus control_write(Arena *arena, const Controller *controller, FILE *out, PpmError *error) {
+    if (controller->outcome != CONTROL_DESIGNED)
+        return control_refusal(arena, controller, error);
+    const char **targets = ARENA_NEW(arena, const char *, controller->model->state_count);
+    VariantWriter writer = {
+        arena, controller->model, controller, {.arena = arena}, {.arena = arena}, targets};
     if (write_heading(&writer, error))
         return error->status;
     write_flags(&writer);
     write_targets(&writer);
     (controller->gains ? write_linear : write_cancelling)(&writer);
-    *text = text_string(&writer.text);
-    return check_readable(&writer, error);
+    if (check_readable(&writer, error))
+        return error->status;
+    fputs(text_string(&writer.text), out);
+    return PPM_OK;
 }

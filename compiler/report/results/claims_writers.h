@@ -1,0 +1,22 @@
+// Verdicts in words, which the text, the JSON and the page share.
+#ifndef COMPILER_REPORT_RESULTS_CLAIMS_WRITERS_H
+#define COMPILER_REPORT_RESULTS_CLAIMS_WRITERS_H
+
+#include "compiler/analysis/claims/claims.h"
+#include "compiler/report/results/phrases.h"
+
+#include <stdio.h>
+
+void claims_write_text(Arena *arena, const Judgements *all, FILE *out);
+void claims_write_json(Arena *arena, const Judgements *all, FILE *out);
+
+// "holds", "fails" or "undecided".
+const char *claim_verdict_word(const Judgement *judgement);
+// A plain sentence, with neither capital nor full stop.
+const char *claim_reason(Arena *arena, const Judgements *all, const Judgement *judgement);
+// Such as "V'" or "div(H f)".
+const char *claim_derivative_name(const Model *model, const ModelClaim *claim);
+// The finding's `nearest`, which may have no values.
+NamedValues claim_nearest(const Model *model, const Judgement *judgement);
+
+#endif
