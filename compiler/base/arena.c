@@ -1,9 +1,10 @@
 // Hands out memory from zeroed blocks. They start small, as many arenas live for a moment only.
 #include "compiler/base/arena.h"
 
+#include "compiler/base/memory.h"
+
 #include <stdalign.h>
 #include <stdint.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,17 +28,8 @@ struct Arena {
     size_t left, block_bytes;
 };
 
-static void *zeroed(size_t bytes) {
-    void *memory = bytes < SIZE_MAX / 2 ? calloc(1, bytes) : NULL;
-    if (!memory) {
-        fputs("ppm: out of memory\n", stderr);
-        exit(3);
-    }
-    return memory;
-}
-
 Arena *arena_new(void) {
-    return zeroed(sizeof(Arena));
+    return memory_zeroed(1, sizeof(Arena));
 }
 
 void arena_free(Arena *arena) {
@@ -54,7 +46,7 @@ void arena_free(Arena *arena) {
 }
 
 static char *add_block(Arena *arena, size_t bytes) {
-    Block *block = zeroed(sizeof(Block) + bytes);
+    Block *block = memory_zeroed(1, sizeof(Block) + bytes);
     block->next = arena->blocks;
     arena->blocks = block;
     return (char *)block->data;
@@ -82,6 +74,11 @@ void *arena_alloc(Arena *arena, size_t count, size_t size) {
 
 void *arena_copy(Arena *arena, const void *items, size_t count, size_t size) {
     void *copy = arena_alloc(arena, count, size);
+    return count ? memcpy(copy, items, count * size) : copy;
+}
+
+void *arena_longer(Arena *arena, const void *items, size_t count, size_t size) {
+    void *copy = arena_alloc(arena, count + 1, size);
     return count ? memcpy(copy, items, count * size) : copy;
 }
 

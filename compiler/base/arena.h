@@ -1,7 +1,5 @@
-// Memory that lives as long as one compilation and is released all at once.
-//
-// Allocation never returns NULL: the model's size limits keep requests reasonable, so running out
-// of memory is the one condition that ends the program, with a message and status 3.
+// Memory that lives as long as one compilation and is released all at once. Allocation never
+// returns NULL; see memory.h.
 #ifndef COMPILER_BASE_ARENA_H
 #define COMPILER_BASE_ARENA_H
 
@@ -15,6 +13,8 @@ void arena_free(Arena *arena);
 // Zeroed room for `count` items.
 void *arena_alloc(Arena *arena, size_t count, size_t size);
 void *arena_copy(Arena *arena, const void *items, size_t count, size_t size);
+// A copy with room for one more.
+void *arena_longer(Arena *arena, const void *items, size_t count, size_t size);
 
 // Calls `release(resource)` when the arena is freed, latest first.
 void arena_defer(Arena *arena, void (*release)(void *), void *resource);
@@ -25,12 +25,15 @@ void *arena_grow(Arena *arena, void *items, size_t count, size_t size);
 
 #define ARENA_NEW(arena, Type, count) ((Type *)arena_alloc((arena), (count), sizeof(Type)))
 
-// Appends to a list held as a pointer and a count.
-#define ARENA_PUSH(arena, items, count, ...)                               \
-    do {                                                                   \
-        (items) = arena_grow((arena), (items), (count), sizeof(*(items))); \
-        (items)[(count)] = (__VA_ARGS__);                                  \
-        (count)++;                                                         \
+#define ARENA_APPEND(make_room, arena, items, count, ...)                 \
+    do {                                                                  \
+        (items) = make_room((arena), (items), (count), sizeof(*(items))); \
+        (items)[(count)] = (__VA_ARGS__);                                 \
+        (count)++;                                                        \
     } while (0)
+// Appends to a list held as a pointer and a count.
+#define ARENA_PUSH(...) ARENA_APPEND(arena_grow, __VA_ARGS__)
+// The same for a list that others share: it is copied first.
+#define ARENA_PUSH_COPY(...) ARENA_APPEND(arena_longer, __VA_ARGS__)
 
 #endif

@@ -2,6 +2,7 @@
 //
 // This file is built twice. `ppm` leaves out the commands that need FLINT or LAPACK, whose loading
 // takes longer than a whole small run, and hands those to `ppm-analysis`, which has them all.
+#include "compiler/base/memory.h"
 #include "compiler/base/text.h"
 #include "compiler/cli/cmd_run.h"
 #include "compiler/cli/command.h"
@@ -23,6 +24,7 @@ static const double LEAST_BUDGET = 1e-6, GREATEST_BUDGET = 1e9;
 
 #define FRONT(command) command
 #ifdef PPM_WITH_ANALYSIS
+#include "compiler/algebra/poly/flint.h"
 #define ANALYSIS(command) command
 #else
 #define ANALYSIS(command) NULL
@@ -161,7 +163,17 @@ static PpmStatus dispatch(Arena *arena, int argc, char **argv, PpmError *error) 
                    : hand_to_companion(arena, argv, error);
 }
 
+static void *resize_for_gmp(void *memory, size_t old_bytes, size_t bytes) {
+    (void)old_bytes;
+    return memory_resize(memory, bytes);
+}
+
 int main(int argc, char **argv) {
+    // Left to themselves, these libraries abort when memory runs out. MPFR uses GMP's functions.
+    mp_set_memory_functions(memory_new, resize_for_gmp, NULL);
+#ifdef PPM_WITH_ANALYSIS
+    __flint_set_memory_functions(memory_new, memory_zeroed, memory_resize, free);
+#endif
     signal(SIGXFSZ, SIG_IGN); // a limit on file size is then a write error like any other
     Arena *arena = arena_new();
     PpmError error = {0};

@@ -71,7 +71,7 @@ static _Noreturn void work(Part *part, pid_t parent) {
     *context = (PpmContext){.warn = context->warn, .listener = context->listener};
     part->budget = ppm_budget(context, part->seconds);
     dup2(fileno(part->messages), STDERR_FILENO);
-    confine(parent, ppm_clock_left(context));
+    confine(parent, ppm_clock_allowance(part->budget));
     part->error.status = part->write(part);
     if (part->error.status && ppm_budget_spent(part->budget)) {
         ppm_fail(&part->error, PPM_FAILED, "it ran out of its %.2g s; --budget allows more",

@@ -15,7 +15,11 @@ enum { CALLS_BETWEEN_READINGS = 64 };
 static double processor_time(void) {
     struct timespec time = {0};
     clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+    return (double)time.tv_sec + PPM_NANOSECOND * (double)time.tv_nsec;
+}
+
+static double clock_for(double work) {
+    return SLOWEST_MACHINE * work + UNCOUNTED_SECONDS;
 }
 
 PpmBudget ppm_budget(PpmContext *context, double seconds) {
@@ -41,12 +45,11 @@ double ppm_budget_left(PpmBudget budget) {
         return INFINITY;
     if (context->calls_to_skip-- == 0) {
         context->calls_to_skip = CALLS_BETWEEN_READINGS;
-        context->work = fmax(
-            context->work, processor_time() - context->clock_origin); // until all primitives charge
-        if (ppm_clock_left(context) <= 0)
-            ppm_clock_stop(context);
+        const bool overdue = processor_time() - context->clock_origin > clock_for(context->granted);
+        if (overdue && context->work < context->granted)
+            ppm_clock_cut_in((PpmBudget){context, context->granted});
     }
-    if (context->clock_cut_in || atomic_load_explicit(&context->cancelled, memory_order_relaxed))
+    if (atomic_load_explicit(&context->cancelled, memory_order_relaxed))
         return 0;
     return fmax(budget.until - context->work, 0);
 }
@@ -55,19 +58,18 @@ bool ppm_budget_spent(PpmBudget budget) {
     return ppm_budget_left(budget) == 0;
 }
 
-double ppm_clock_left(PpmContext *context) {
-    if (!context)
-        return INFINITY;
-    const double used = processor_time() - context->clock_origin;
-    return SLOWEST_MACHINE * context->granted + UNCOUNTED_SECONDS - used;
+double ppm_clock_allowance(PpmBudget budget) {
+    return clock_for(ppm_budget_left(budget));
 }
 
-void ppm_clock_stop(PpmContext *context) {
+void ppm_clock_cut_in(PpmBudget budget) {
+    PpmContext *context = budget.context;
     if (!context->clock_cut_in)
         ppm_context_warn(context,
-                         "the clock stopped the work before its budget was counted out, so "
+                         "the clock stopped work that took far longer than was counted for it, so "
                          "another machine may get further; --budget allows more");
     context->clock_cut_in = true;
+    context->work = fmax(context->work, budget.until);
 }
 
 void ppm_context_warn(const PpmContext *context, const char *format, ...) {

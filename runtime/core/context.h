@@ -11,6 +11,8 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
+#define PPM_NANOSECOND 1e-9
+
 // Start with `PpmContext context = {0};`. One thread works in it.
 typedef struct {
     void (*warn)(void *listener, const char *message); // may be NULL
@@ -43,13 +45,13 @@ bool ppm_budget_spent(PpmBudget budget);
 
 static inline void ppm_charge(PpmContext *context, double nanoseconds) {
     if (context)
-        context->work += 1e-9 * nanoseconds;
+        context->work += PPM_NANOSECOND * nanoseconds;
 }
 
-// The processor time until the outer stop, for a child process that cannot look at the count.
-double ppm_clock_left(PpmContext *context);
-// Ends all budgets, and warns that the clock did so.
-void ppm_clock_stop(PpmContext *context);
+// The outer stop for a child process, in seconds of its processor time.
+double ppm_clock_allowance(PpmBudget budget);
+// Warns that the outer stop was met, and counts the budget as spent.
+void ppm_clock_cut_in(PpmBudget budget);
 
 void ppm_context_warn(const PpmContext *context, const char *format, ...)
     __attribute__((format(printf, 2, 3)));

@@ -76,7 +76,7 @@ static PpmStatus run_workers(PpmQueue *queue, PpmWorker *workers, pthread_t *thr
         workers[i].context.cancelled = true;
         pthread_join(threads[i], NULL);
         if (!paid && workers[i].context.clock_cut_in)
-            ppm_clock_stop(context);
+            ppm_clock_cut_in(queue->sweep->budget);
     }
     return paid ? PPM_OK
                 : ppm_fail(error, PPM_FAILED, "the sweep %s before its last run",

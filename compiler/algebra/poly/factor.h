@@ -18,6 +18,7 @@ typedef struct {
 PolyFactors poly_factor(const Poly *p);
 // Primitive, unless both are 0.
 const Poly *poly_gcd(const Poly *a, const Poly *b);
+// Up to its sign.
 const Poly *poly_resultant(const Poly *a, const Poly *b, size_t variable);
 
 #endif

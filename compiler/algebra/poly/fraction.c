@@ -1,6 +1,8 @@
 // Chooses a ring's variables, and does arithmetic on fractions.
 #include "compiler/algebra/poly/fraction.h"
 
+#include "compiler/algebra/costs.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -42,9 +44,9 @@ typedef struct {
     PolyRing *ring;
     ExprMap seen;
     ExprList keys; // of ring->places, in order
-} Scan;
+} AtomScan;
 
-static PolyVariable *place_of(Scan *scan, const Expr *key) {
+static PolyVariable *variable_for(AtomScan *scan, const Expr *key) {
     PolyRing *ring = scan->ring;
     PolyVariable *place = (PolyVariable *)expr_map_get(&ring->places, key);
     if (!place) {
@@ -56,8 +58,8 @@ static PolyVariable *place_of(Scan *scan, const Expr *key) {
     return place;
 }
 
-static bool add_root(Scan *scan, const Expr *base, unsigned root) {
-    PolyVariable *place = place_of(scan, base);
+static bool add_root(AtomScan *scan, const Expr *base, unsigned root) {
+    PolyVariable *place = variable_for(scan, base);
     const ulong common = place->root ? place->root / n_gcd(place->root, root) * root : root;
     if (common > HIGHEST_ROOT)
         return false;
@@ -67,7 +69,7 @@ static bool add_root(Scan *scan, const Expr *base, unsigned root) {
     return true;
 }
 
-static void scan_atoms(Scan *scan, const Expr *e) {
+static void scan_atoms(AtomScan *scan, const Expr *e) {
     if (e->kind == EXPR_NUMBER || expr_map_get(&scan->seen, e))
         return;
     expr_map_put(&scan->seen, e, e);
@@ -82,9 +84,9 @@ static void scan_atoms(Scan *scan, const Expr *e) {
         if (exponent.whole || root)
             scan_atoms(scan, base);
         if (exponent.rest && !(root && add_root(scan, base, root)))
-            place_of(scan, expr_pow(scan->ring->pool, base, exponent.rest));
+            variable_for(scan, expr_pow(scan->ring->pool, base, exponent.rest));
     } else {
-        place_of(scan, e);
+        variable_for(scan, e);
     }
 }
 
@@ -102,14 +104,15 @@ PolyRing *poly_ring_new(Arena *arena, ExprPool *pool, const Expr *const *roots, 
                        .places = {.arena = arena},
                        .opaque_inverses = limits.opaque_inverses,
                        .opaque_roots = limits.opaque_roots};
-    Scan scan = {.ring = ring, .seen = {.arena = arena}};
+    AtomScan scan = {.ring = ring, .seen = {.arena = arena}};
     for (size_t i = 0; i < count; i++)
         scan_atoms(&scan, roots[i]);
+    poly_charge(ring, COST_POLY + COST_NODE * (double)scan.seen.count);
     ring->failed = scan.keys.count > MOST_VARIABLES;
     ring->count = ring->failed ? 0 : scan.keys.count;
     ring->variables = ARENA_NEW(arena, PolyVariable, ring->count);
     for (size_t v = 0; v < ring->count; v++) {
-        ring->variables[v] = *place_of(&scan, scan.keys.items[v]);
+        ring->variables[v] = *variable_for(&scan, scan.keys.items[v]);
         expr_map_put(&ring->places, scan.keys.items[v], &ring->variables[v]);
     }
     fmpq_mpoly_ctx_init(ring->context, ring->count ? (slong)ring->count : 1,

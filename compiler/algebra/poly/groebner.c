@@ -3,6 +3,7 @@
 // Gianni, Lazard and Mora, 1993).
 #include "compiler/algebra/poly/groebner.h"
 
+#include "compiler/algebra/costs.h"
 #include "compiler/algebra/poly/factor.h"
 #include "compiler/algebra/poly/guard.h"
 
@@ -19,12 +20,12 @@ typedef struct {
     slong excess;     // of the degree that it would have if all were homogeneous (its sugar)
     PairState *pairs; // with each earlier member
     bool is_redundant;
-} Member;
+} BasisMember;
 
 typedef struct {
     PolyRing *ring;
     size_t variables;
-    Member members[MOST_MEMBERS];
+    BasisMember members[MOST_MEMBERS];
     size_t count;
 } Basis;
 
@@ -43,8 +44,12 @@ static const Poly *normal_form(const Basis *basis, const Poly *p) {
         return p;
     Poly *rest = poly_blank(ring);
     fmpq_mpoly_divrem_ideal(quotients, rest->value, p->value, divisors, count, ring->context);
-    while (count-- > 0)
+    while (count-- > 0) {
+        const Poly quotient = {ring, {*quotients[count]}, false},
+                   divisor = {ring, {*divisors[count]}, false};
+        poly_charge(ring, COST_POLY + COST_REDUCTION * poly_product_cost(&quotient, &divisor));
         fmpq_mpoly_clear(quotients[count], ring->context);
+    }
     return poly_seal(rest);
 }
 
@@ -58,7 +63,8 @@ static bool divides(const Basis *basis, const slong *a, const slong *b, const sl
 
 // Keeping the members reduced by each other keeps their coefficients from swelling.
 static void reduce_tails(Basis *basis) {
-    for (Member *member = basis->members; member + 1 < basis->members + basis->count; member++) {
+    for (BasisMember *member = basis->members; member + 1 < basis->members + basis->count;
+         member++) {
         if (member->is_redundant)
             continue;
         const Poly *head = poly_term(member->poly, 0);
@@ -73,12 +79,12 @@ static void add_member(Basis *basis, const Poly *p, slong sugar) {
     ring->failed |= basis->count == MOST_MEMBERS;
     if (poly_is_zero(p) || ring->failed)
         return;
-    const Member member = {p, ARENA_NEW(ring->arena, slong, ring->count),
-                           FLINT_MAX(sugar - poly_total_degree(p), 0),
-                           ARENA_NEW(ring->arena, PairState, basis->count), false};
+    const BasisMember member = {p, ARENA_NEW(ring->arena, slong, ring->count),
+                                FLINT_MAX(sugar - poly_total_degree(p), 0),
+                                ARENA_NEW(ring->arena, PairState, basis->count), false};
     poly_term_sign(p, 0, member.lead);
     for (size_t k = 0; k < basis->count; k++) {
-        Member *old = &basis->members[k];
+        BasisMember *old = &basis->members[k];
         member.pairs[k] = old->is_redundant ? PAIR_IMPLIED : PAIR_WAITING;
         old->is_redundant |= divides(basis, member.lead, old->lead, old->lead);
     }
@@ -104,7 +110,7 @@ static bool is_needless(const Basis *basis, size_t i, size_t j) {
 }
 
 // The member times the monomial that makes its leading term the pair's least common multiple.
-static const Poly *raised(const Basis *basis, const Member *member, const Member *other) {
+static const Poly *raised(const Basis *basis, const BasisMember *member, const BasisMember *other) {
     const Poly *p = member->poly;
     for (size_t v = 0; v < basis->variables; v++)
         if (other->lead[v] > member->lead[v])
@@ -131,9 +137,10 @@ typedef struct {
 // The waiting pair of least sugar (Giovini and others, 1991); its `i` is 0 if there is none.
 static Pair next_pair(const Basis *basis) {
     Pair best = {0};
+    poly_charge(basis->ring, (double)(basis->count * basis->count * basis->variables));
     for (size_t i = 1; i < basis->count; i++) {
         for (size_t j = 0; j < i; j++) {
-            const Member *a = &basis->members[i], *b = &basis->members[j];
+            const BasisMember *a = &basis->members[i], *b = &basis->members[j];
             if (a->pairs[j] != PAIR_WAITING)
                 continue;
             slong degree = 0;
@@ -174,15 +181,15 @@ static bool is_finite(const Basis *basis) {
 // A normal form, and the polynomial in t (and perhaps one variable) whose normal form it is.
 typedef struct {
     const Poly *form, *source;
-} Row;
+} Remainder;
 
 // The rows' leading monomials differ.
-static Row eliminate(Row row, const Row *rows, size_t count) {
+static Remainder eliminate(Remainder row, const Remainder *rows, size_t count) {
     for (size_t k = 0; k < count && !poly_is_zero(row.form) && !row.form->ring->failed;) {
         const Poly *weight = matching_weight(row.form, rows[k].form);
         if (weight)
-            row = (Row){poly_sub(row.form, poly_mul(weight, rows[k].form)),
-                        poly_sub(row.source, poly_mul(weight, rows[k].source))};
+            row = (Remainder){poly_sub(row.form, poly_mul(weight, rows[k].form)),
+                              poly_sub(row.source, poly_mul(weight, rows[k].source))};
         k = weight ? 0 : k + 1;
     }
     return row;
@@ -192,19 +199,19 @@ static Row eliminate(Row row, const Row *rows, size_t count) {
 static PolyList in_terms_of(const Basis *basis, const Poly *mixture) {
     PolyRing *ring = basis->ring;
     const Poly *t = poly_variable(ring, basis->variables), *one = poly_integer(ring, 1);
-    Row rows[MOST_SOLUTIONS], row = {normal_form(basis, one), one};
+    Remainder rows[MOST_SOLUTIONS], row = {normal_form(basis, one), one};
     size_t count = 0;
     while (!poly_is_zero(row.form) && !ring->failed) {
         rows[count++] = row;
         ring->failed |= count == MOST_SOLUTIONS;
-        row = (Row){normal_form(basis, poly_mul(row.form, mixture)), poly_mul(row.source, t)};
+        row = (Remainder){normal_form(basis, poly_mul(row.form, mixture)), poly_mul(row.source, t)};
         row = eliminate(row, rows, count);
     }
     PolyList list = {0};
     ARENA_PUSH(ring->arena, list.items, list.count, row.source);
     for (size_t v = 0; v < basis->variables; v++) {
         const Poly *x = poly_variable(ring, v);
-        row = eliminate((Row){normal_form(basis, x), x}, rows, count);
+        row = eliminate((Remainder){normal_form(basis, x), x}, rows, count);
         if (poly_is_zero(row.form))
             ARENA_PUSH(ring->arena, list.items, list.count, row.source);
     }

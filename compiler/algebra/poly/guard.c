@@ -1,18 +1,25 @@
-// A forked child does the work and sends its polynomials down a pipe: a count, then for each its
-// content and its terms. Both ends are the same program, so words are sent as they lie in memory.
+// A forked child does the work and sends down a pipe the count of work, the number of polynomials,
+// and for each its content and its terms. Both ends are the same program, so words are sent as they
+// lie in memory.
 #include "compiler/algebra/poly/guard.h"
 
-#include "compiler/base/text.h"
+#include "compiler/algebra/costs.h"
+#include "compiler/base/memory.h"
+#include "runtime/include/ppm_error.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <math.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
+#include <sys/prctl.h>
+#include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MOST_BYTES = 1 << 28, LONGEST_WAIT = 1000000 };
+// How often the parent looks whether it is cancelled.
+enum { GLANCE_MILLISECONDS = 50 };
 
 static bool send_poly(FILE *out, const Poly *p) {
     const PolyRing *ring = p->ring;
@@ -53,60 +60,57 @@ static int serve(int descriptor, const PolyRing *ring, PolyJob job, const void *
     // FLINT prints when it aborts, and a child must not outlive a parent that is killed.
     close(STDOUT_FILENO);
     close(STDERR_FILENO);
-    alarm((unsigned)fmin(ppm_budget_left(ring->budget), LONGEST_WAIT) + 2);
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    const double seconds = fmin(ppm_clock_allowance(ring->budget), INT_MAX);
+    signal(SIGPROF, SIG_DFL);
+    setitimer(ITIMER_PROF, &(struct itimerval){.it_value.tv_sec = (time_t)seconds}, NULL);
     const PolyList results = job(context);
+    const double work = ring->budget.context ? ring->budget.context->work : 0;
     FILE *out = fdopen(descriptor, "wb");
-    bool sent = out && !ring->failed && fwrite(&results.count, sizeof(size_t), 1, out) == 1;
+    bool sent = out && fwrite(&work, sizeof work, 1, out) == 1 && !ring->failed &&
+                fwrite(&results.count, sizeof(size_t), 1, out) == 1;
     for (size_t i = 0; sent && i < results.count; i++)
         sent = send_poly(out, results.items[i]);
-    return out && fclose(out) == 0 && sent ? 0 : 1;
+    return !out || fclose(out) != 0;
 }
 
-// Reads to the end of the pipe. Returns false if the budget comes first.
-static bool collect(int descriptor, PpmBudget budget, Text *bytes) {
-    while (!ppm_budget_spent(budget) && bytes->length < MOST_BYTES) {
-        struct pollfd wanted = {.fd = descriptor, .events = POLLIN};
-        if (poll(&wanted, 1, (int)fmin(1000 * ppm_budget_left(budget), LONGEST_WAIT) + 1) <= 0)
-            continue;
-        char buffer[1 << 14];
-        const ssize_t length = read(descriptor, buffer, sizeof buffer);
-        if (length == 0 || (length < 0 && errno != EINTR))
-            return length == 0;
-        if (length > 0)
-            text_add_bytes(bytes, buffer, (size_t)length);
-    }
-    return false;
-}
-
-static PolyList decode(PolyRing *ring, const Text *bytes) {
+static PolyList receive(FILE *in, PolyRing *ring) {
     PolyList results = {0};
     size_t count = 0;
-    FILE *in = bytes->length ? fmemopen(bytes->data, bytes->length, "rb") : NULL;
-    ring->failed |= !in || fread(&count, sizeof count, 1, in) != 1;
+    double work = 0;
+    if (fread(&work, sizeof work, 1, in) == 1 && ring->budget.context)
+        ring->budget.context->work = work;
+    ring->failed |= fread(&count, sizeof count, 1, in) != 1;
     while (results.count < count && !ring->failed)
         ARENA_PUSH(ring->arena, results.items, results.count, receive_poly(in, ring));
-    if (in)
-        fclose(in);
     return results;
 }
 
 PolyList poly_guarded(PolyRing *ring, PolyJob job, const void *context) {
-    int ends[2];
-    if (pipe(ends) != 0) {
-        ring->failed = true;
-        return (PolyList){0};
-    }
-    const pid_t child = fork();
-    if (child == 0)
+    poly_charge(ring, COST_FORK);
+    int ends[2], status = 0;
+    const pid_t child = pipe(ends) == 0 ? fork() : -1;
+    if (child == 0) {
+        close(ends[0]);
         _exit(serve(ends[1], ring, job, context));
-    close(ends[1]);
-    Text bytes = {.arena = ring->arena};
-    ring->failed |= child < 0 || !collect(ends[0], ring->budget, &bytes);
-    close(ends[0]);
-    if (child > 0) {
-        kill(child, SIGKILL);
-        while (waitpid(child, NULL, 0) < 0 && errno == EINTR)
-            continue;
     }
-    return decode(ring, &bytes);
+    // Going on without the result would make the answer depend on the state of the machine.
+    FILE *in = child > 0 && close(ends[1]) == 0 ? fdopen(ends[0], "rb") : NULL;
+    if (!in)
+        memory_exhausted();
+    struct pollfd wanted = {.fd = ends[0], .events = POLLIN};
+    while (!(ring->failed |= ppm_budget_spent(ring->budget)) &&
+           poll(&wanted, 1, GLANCE_MILLISECONDS) <= 0)
+        continue;
+    if (ring->failed)
+        kill(child, SIGKILL);
+    const PolyList results = ring->failed ? (PolyList){0} : receive(in, ring);
+    fclose(in);
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+        continue;
+    if (WIFEXITED(status) && WEXITSTATUS(status) == PPM_FAILED)
+        memory_exhausted();
+    if (WIFSIGNALED(status) && WTERMSIG(status) == SIGPROF)
+        ppm_clock_cut_in(ring->budget);
+    return results;
 }

@@ -1,4 +1,4 @@
-// Keeps the budget across FLINT calls that cannot be interrupted.
+// The outer stop for FLINT calls that cannot be interrupted.
 #ifndef COMPILER_ALGEBRA_POLY_GUARD_H
 #define COMPILER_ALGEBRA_POLY_GUARD_H
 
@@ -6,8 +6,8 @@
 
 typedef PolyList (*PolyJob)(const void *context);
 
-// Runs the job in a child process, which is killed at the ring's budget. If that happens, or the
-// child dies, the ring fails.
+// Runs the job in a child process, whose work is counted here. If the clock stops the child, or it
+// dies, the ring fails.
 PolyList poly_guarded(PolyRing *ring, PolyJob job, const void *context);
 
 #endif

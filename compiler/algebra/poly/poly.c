@@ -1,10 +1,13 @@
 // Arithmetic on polynomials, within the ring's limits.
 #include "compiler/algebra/poly/poly.h"
 
+#include "compiler/algebra/costs.h"
+
 #include <string.h>
 
 enum {
     HIGHEST_DEGREE = 4000,
+    FREE_SIZE = 8,       // results this small are given even once the budget is spent
     WORK_PER_WORD = 400, // a product may take this many operations for each word of the size limit
 };
 
@@ -24,7 +27,11 @@ Poly *poly_blank(PolyRing *ring) {
 const Poly *poly_seal(Poly *p) {
     PolyRing *ring = p->ring;
     const size_t size = poly_size(p);
-    ring->failed |= size > ring->size_limit || (size > 8 && ppm_budget_spent(ring->budget));
+    poly_charge(ring,
+                COST_POLY +
+                    COST_POLY_VARIABLE * (double)ring->count * (double)(1 + poly_term_count(p)) +
+                    COST_POLY_WORD * (double)size);
+    ring->failed |= size > ring->size_limit || (size > FREE_SIZE && ppm_budget_spent(ring->budget));
     if (!ring->failed && !poly_is_number(p)) {
         fmpq_mpoly_degrees_si(p->degrees, p->value, ring->context);
         for (size_t v = 0; v < ring->count; v++)
@@ -84,6 +91,11 @@ static double product_size(const Poly *a, const Poly *b) {
     return terms * ((double)poly_size(a) / (terms_a + 1) + (double)poly_size(b) / (terms_b + 1));
 }
 
+double poly_product_cost(const Poly *a, const Poly *b) {
+    const double pairs = (double)poly_term_count(a) * (double)poly_term_count(b);
+    return COST_POLY_PAIR * pairs + COST_WORD_PRODUCT * (double)poly_size(a) * (double)poly_size(b);
+}
+
 const Poly *poly_mul(const Poly *a, const Poly *b) {
     PolyRing *ring = a->ring;
     if (fmpq_mpoly_is_one(a->value, ring->context))
@@ -95,6 +107,7 @@ const Poly *poly_mul(const Poly *a, const Poly *b) {
     if (work > limit && (work > WORK_PER_WORD * limit || product_size(a, b) > 16 * limit))
         ring->failed = true;
     Poly *p = poly_blank(ring);
+    poly_charge(ring, ring->failed ? 0 : poly_product_cost(a, b));
     if (!ring->failed)
         fmpq_mpoly_mul(p->value, a->value, b->value, ring->context);
     return poly_seal(p);
@@ -112,8 +125,10 @@ const Poly *poly_divide(const Poly *a, const Poly *b) {
     Poly *p = poly_blank(a->ring);
     if (a->ring->failed)
         return poly_seal(p);
+    poly_charge(a->ring, COST_POLY + COST_POLY_WORD * (double)poly_size(a));
     if (poly_is_zero(b) || !fmpq_mpoly_divides(p->value, a->value, b->value, a->ring->context))
         return NULL;
+    poly_charge(a->ring, poly_product_cost(p, b));
     return poly_seal(p);
 }
 
@@ -151,6 +166,7 @@ const Poly *poly_remainder(const Poly *p, const Poly *by, size_t variable) {
 
 const Poly *poly_coefficient(const Poly *p, size_t variable, slong power) {
     Poly *result = poly_blank(p->ring);
+    poly_charge(p->ring, COST_VISIT * (double)poly_term_count(p));
     const slong which = (slong)variable;
     const ulong exponent = (ulong)power;
     fmpq_mpoly_get_coeff_vars_ui(result->value, p->value, &which, &exponent, 1, p->ring->context);
@@ -290,6 +306,7 @@ const Poly *poly_at(const Poly *p, const Expr *const *numbers) {
             continue;
         const Poly *from = result ? result : p;
         result = result ? result : poly_blank(ring);
+        poly_charge(ring, COST_POLY + COST_POLY_WORD * (double)poly_size(from));
         fmpq_set_mpq(value, numbers[v]->number);
         ring->failed |= (double)p->degrees[v] * (double)fmpq_height_bits(value) >
                             (double)FLINT_BITS * (double)ring->size_limit ||

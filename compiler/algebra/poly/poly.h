@@ -48,6 +48,11 @@ typedef struct {
 // For operations written in terms of FLINT: fill in a blank's `value`, then seal it.
 Poly *poly_blank(PolyRing *ring);
 const Poly *poly_seal(Poly *p);
+// Sealing charges for the result; they charge for any further work.
+static inline void poly_charge(const PolyRing *ring, double nanoseconds) {
+    ppm_charge(ring->budget.context, nanoseconds);
+}
+double poly_product_cost(const Poly *a, const Poly *b);
 
 const Poly *poly_integer(PolyRing *ring, long value);
 const Poly *poly_number(PolyRing *ring, const fmpq_t value);

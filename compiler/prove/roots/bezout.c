@@ -1,8 +1,9 @@
 // A proof by counting. Polynomials of degrees d1, ..., dn have at most d1*...*dn isolated complex
 // roots, and nothing else if they have that many (Bézout). Homotopy continuation looks for them
-// all, and the interval Newton method proves each. The tracking is only a
-// guess: if any root is missing, nothing is claimed. Dense systems, which defeat bisection, have
-// the full number; sparse ones mostly do not, and are given up as soon as paths diverge.
+// all, and the interval Newton method proves each. The tracking is only a guess: if any root is
+// missing, nothing is claimed. Dense systems, which defeat bisection, have the full number; sparse
+// ones mostly do not, and are given up as soon as paths diverge.
+#include "compiler/algebra/costs.h"
 #include "compiler/prove/roots/homotopy.h"
 #include "compiler/prove/roots/tower.h"
 
@@ -16,6 +17,10 @@ enum {
     HIGH_PRECISION = 2 * FIRST_PRECISION,
 };
 
+// Each round turns the twist by an angle that is no simple part of a circle, and takes more care.
+static const double FIRST_TWIST = 0.9, FURTHER_TWIST = 1.3;
+static const double FIRST_TOLERANCE = 1e-3, FURTHER_CARE = 9;
+
 static void add_equation(Homotopy *h, const PolySystem *system, size_t which) {
     const Poly *p = system->equations[which].items[0];
     Arena *arena = p->ring->arena;
@@ -27,12 +32,13 @@ static void add_equation(Homotopy *h, const PolySystem *system, size_t which) {
     for (size_t k = 0; k < poly_term_count(p); k++) {
         arb_ptr value = balls_new(arena, 1);
         ball_of_poly(value, poly_term(p, k), values, HIGH_PRECISION);
-        const Monomial term = {which, ball_middle(value), value,
-                               ARENA_NEW(arena, slong, p->ring->count)};
+        const HomotopyTerm term = {which, ball_middle(value), value,
+                                   ARENA_NEW(arena, slong, p->ring->count)};
         poly_term_sign(p, k, term.powers);
         slong degree = 0;
         for (size_t j = 0; j < h->n; j++)
             degree += term.powers[j];
+        h->products += (double)degree + (double)h->n;
         h->degrees[which] = FLINT_MAX(h->degrees[which], degree);
         largest = fmax(largest, fabs(term.coefficient));
         ARENA_PUSH(arena, h->terms, h->term_count, term);
@@ -42,7 +48,7 @@ static void add_equation(Homotopy *h, const PolySystem *system, size_t which) {
 }
 
 // The term at x, or its derivative by unknown `by` if that is less than n.
-static void add_term(acb_t sum, const Monomial *term, acb_srcptr x, size_t n, size_t by,
+static void add_term(acb_t sum, const HomotopyTerm *term, acb_srcptr x, size_t n, size_t by,
                      slong precision) {
     acb_t product;
     acb_init(product);
@@ -60,16 +66,18 @@ static bool newton_image(const Homotopy *h, acb_ptr x, slong precision) {
     const slong n = (slong)h->n;
     acb_mat_t jacobian, step;
     acb_mat_init(jacobian, n, n), acb_mat_init(step, n, 1);
-    const Monomial *const end = h->terms + h->term_count;
-    for (const Monomial *term = h->terms; term < end; term++)
+    const HomotopyTerm *const end = h->terms + h->term_count;
+    for (const HomotopyTerm *term = h->terms; term < end; term++)
         for (slong j = 0; j < n; j++)
             if (term->powers[j])
                 add_term(acb_mat_entry(jacobian, (slong)term->equation, j), term, x, h->n,
                          (size_t)j, precision);
     for (slong j = 0; j < n; j++)
         acb_get_mid(x + j, x + j);
-    for (const Monomial *term = h->terms; term < end; term++)
+    for (const HomotopyTerm *term = h->terms; term < end; term++)
         add_term(acb_mat_entry(step, (slong)term->equation, 0), term, x, h->n, h->n, precision);
+    ppm_charge(h->context,
+               cost_of_ball(precision) * (double)h->n * (h->products + (double)(h->n * h->n)));
     const bool solved = acb_mat_solve(step, jacobian, step, precision);
     for (slong j = 0; j < n && solved; j++)
         acb_sub(x + j, x + j, acb_mat_entry(step, j, 0), precision);
@@ -137,6 +145,7 @@ static bool is_new_root(const Homotopy *h, const PpmComplex *guess, acb_ptr x, s
         return false;
     for (size_t j = 0; j < h->n && may_be_real; j++)
         arb_zero(acb_imagref(x + j));
+    ppm_charge(h->context, COST_BALL * (double)count);
     for (acb_srcptr old = x - count * h->n; old < x; old += h->n) {
         size_t j = 0;
         while (j < h->n && acb_overlaps(old + j, x + j))
@@ -153,8 +162,8 @@ static bool count_all(const PolySystem *system, const Problem *problem, Homotopy
     bool going = true;
     for (size_t k = 0; k < ROUNDS * paths && count < paths && going; k++) {
         const size_t round = k / paths;
-        h->twist = cexp(I * (0.9 + 1.3 * (double)round));
-        h->tolerance = 1e-3 / (double)(1 + 9 * round);
+        h->twist = cexp(I * (FIRST_TWIST + FURTHER_TWIST * (double)round));
+        h->tolerance = FIRST_TOLERANCE / (1 + FURTHER_CARE * (double)round);
         PpmComplex guess[HOMOTOPY_UNKNOWNS];
         acb_ptr x = roots + count * h->n;
         const bool arrived = homotopy_follow(h, k % paths, guess);
@@ -172,7 +181,7 @@ static bool count_all(const PolySystem *system, const Problem *problem, Homotopy
 void system_count_roots(const PolySystem *system) {
     const Lifting *lifting = system->lifting;
     const Problem problem = system_problem(system);
-    Homotopy h = {.n = problem.unknowns.count};
+    Homotopy h = {.context = lifting->ring->budget.context, .n = problem.unknowns.count};
     const bool suitable =
         !lifting->has_kernels && system->equation_count == h.n && h.n <= HOMOTOPY_UNKNOWNS;
     double paths = 1;

@@ -12,7 +12,7 @@ typedef struct {
     size_t *free;
     size_t free_count;
     bool found, doubtful;
-} Sampler;
+} FamilySampler;
 
 static void add_gap(const PolySystem *system) {
     const Problem problem = system_problem(system);
@@ -73,7 +73,7 @@ static bool find_borders(const PolySystem *system, Problem *problem, PolyList *b
 }
 
 static bool try_sample(void *context, const Expr *const *sample) {
-    Sampler *sampler = context;
+    FamilySampler *sampler = context;
     const ChainPoints points = chain_points(&sampler->system, sample);
     sampler->doubtful |= !points.certain;
     sampler->found = points.certain && points.count > 0;
@@ -86,7 +86,7 @@ static bool try_sample(void *context, const Expr *const *sample) {
     return !sampler->found;
 }
 
-static void try_likely_samples(Sampler *sampler) {
+static void try_likely_samples(FamilySampler *sampler) {
     static const long guesses[][2] = {{1, 1}, {1, 2}, {1, 10}, {10, 1}, {1, 1000}, {1000, 1}};
     const PolyRing *ring = sampler->system.lifting->ring;
     const Expr **sample = ARENA_NEW(ring->arena, const Expr *, ring->count);
@@ -100,7 +100,7 @@ static void try_likely_samples(Sampler *sampler) {
 
 // Tries a point of every region of the free unknowns over which the chain's branches keep their
 // number and their signs. Returns whether they were all tried.
-static bool try_all_samples(Sampler *sampler, PolyList borders) {
+static bool try_all_samples(FamilySampler *sampler, PolyList borders) {
     const PolySystem *system = &sampler->system;
     PolyList polys = {0};
     for (size_t i = 0; i < borders.count; i++)
@@ -154,7 +154,7 @@ static void conclude_family(const PolySystem *system, size_t *free, size_t free_
     for (size_t i = 0; i < free_count; i++)
         if (lifting.nonnegative[free[i]])
             add_factors(&borders, poly_variable(lifting.ring, free[i]));
-    Sampler sampler = {.system = *system, .free = free, .free_count = free_count};
+    FamilySampler sampler = {.system = *system, .free = free, .free_count = free_count};
     lifting.problem = &problem;
     sampler.system.lifting = &lifting;
     try_likely_samples(&sampler);

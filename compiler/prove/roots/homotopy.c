@@ -2,11 +2,19 @@
 // by Runge–Kutta prediction and Newton correction. For almost every twist no two paths meet.
 #include "compiler/prove/roots/homotopy.h"
 
+#include "compiler/algebra/costs.h"
+
 #include <complex.h>
 #include <math.h>
 #include <string.h>
 
-enum { MOST_STEPS = 2000 };
+enum { MOST_STEPS = 2000, MOST_CORRECTIONS = 4 };
+// A correction that shrinks less than this is not converging quadratically, and may change paths.
+static const double CONTRACTION = 8;
+static const double ON_THE_PATH = 1e-6; // a relative correction; the ends are refined in balls
+static const double FIRST_STEP = 0.01, LENGTHENING = 1.6, SHORTENING = 0.4;
+static const double SHORTEST_STEP = 1e-16; // no longer moves t near 1
+static const double DIVERGED = 1e9;
 
 static PpmComplex raised(PpmComplex x, slong power) {
     PpmComplex product = 1;
@@ -15,7 +23,7 @@ static PpmComplex raised(PpmComplex x, slong power) {
     return product;
 }
 
-static void add_monomial(const Monomial *term, size_t n, const PpmComplex *x, double weight,
+static void add_monomial(const HomotopyTerm *term, size_t n, const PpmComplex *x, double weight,
                          PpmComplex *value, PpmComplex *gradient) {
     PpmComplex before[HOMOTOPY_UNKNOWNS + 1] = {term->coefficient}, after = weight;
     for (size_t j = 0; j < n; j++)
@@ -34,7 +42,7 @@ static void add_monomial(const Monomial *term, size_t n, const PpmComplex *x, do
 static bool directions(const Homotopy *h, const PpmComplex *x, double t, PpmComplex *result) {
     const size_t n = h->n;
     PpmComplex f[HOMOTOPY_UNKNOWNS] = {0}, jacobian[HOMOTOPY_UNKNOWNS * HOMOTOPY_UNKNOWNS] = {0};
-    for (const Monomial *term = h->terms; term < h->terms + h->term_count; term++)
+    for (const HomotopyTerm *term = h->terms; term < h->terms + h->term_count; term++)
         add_monomial(term, n, x, t, f + term->equation, jacobian + term->equation * n);
     for (size_t i = 0; i < n; i++) {
         const PpmComplex lower = h->twist * raised(x[i], h->degrees[i] - 1);
@@ -43,6 +51,7 @@ static bool directions(const Homotopy *h, const PpmComplex *x, double t, PpmComp
         result[i] = (1 - t) * start + t * f[i];
         result[n + i] = f[i] - start;
     }
+    ppm_charge(h->context, COST_COMPLEX * h->products + ppm_solve_work(n, 2, true));
     return ppm_solve_complex(n, jacobian, 2, result);
 }
 
@@ -53,14 +62,14 @@ static double size_of(size_t n, const PpmComplex *x) {
 // Newton's method on a prediction, which must be close and converge at once. Leaves the velocity.
 static bool correct(const Homotopy *h, PpmComplex *x, double t, PpmComplex *steps) {
     double allowed = h->tolerance * (1 + size_of(h->n, x));
-    for (int k = 0; k < 4; k++) {
+    for (int k = 0; k < MOST_CORRECTIONS; k++) {
         if (!directions(h, x, t, steps) || !(size_of(h->n, steps) <= allowed))
             return false;
         for (size_t i = 0; i < h->n; i++)
             x[i] -= steps[i];
-        if (size_of(h->n, steps) <= 1e-6 * (1 + size_of(h->n, x)))
+        if (size_of(h->n, steps) <= ON_THE_PATH * (1 + size_of(h->n, x)))
             return true;
-        allowed = size_of(h->n, steps) / 8;
+        allowed = size_of(h->n, steps) / CONTRACTION;
     }
     return false;
 }
@@ -90,7 +99,7 @@ bool homotopy_follow(const Homotopy *h, size_t path, PpmComplex *x) {
     for (size_t i = 0; i < n; path /= (size_t)h->degrees[i++])
         x[i] = cexp(2 * M_PI * I * (double)(path % (size_t)h->degrees[i]) / (double)h->degrees[i]);
     PpmComplex here[2 * HOMOTOPY_UNKNOWNS], there[2 * HOMOTOPY_UNKNOWNS], trial[HOMOTOPY_UNKNOWNS];
-    double t = 0, step = 0.01;
+    double t = 0, step = FIRST_STEP;
     bool going = directions(h, x, t, here);
     for (int k = 0; going && t < 1; k++) {
         const double next = fmin(t + step, 1);
@@ -101,8 +110,8 @@ bool homotopy_follow(const Homotopy *h, size_t path, PpmComplex *x) {
             memcpy(here, there, 2 * n * sizeof *x);
             t = next;
         }
-        step *= accepted ? 1.6 : 0.4;
-        going = k < MOST_STEPS && step > 1e-16 && size_of(n, x) < 1e9;
+        step *= accepted ? LENGTHENING : SHORTENING;
+        going = k < MOST_STEPS && step > SHORTEST_STEP && size_of(n, x) < DIVERGED;
     }
     return t == 1;
 }

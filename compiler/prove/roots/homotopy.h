@@ -3,6 +3,7 @@
 #define COMPILER_PROVE_ROOTS_HOMOTOPY_H
 
 #include "compiler/algebra/poly/flint.h"
+#include "runtime/core/context.h"
 #include "runtime/stability/dense.h"
 
 enum { HOMOTOPY_UNKNOWNS = 10 }; // at most
@@ -12,12 +13,14 @@ typedef struct {
     double coefficient; // scaled so that the equation's largest is 1
     arb_srcptr precise; // not scaled
     slong *powers;
-} Monomial;
+} HomotopyTerm;
 
 typedef struct {
+    PpmContext *context;
     size_t n;
-    Monomial *terms;
+    HomotopyTerm *terms;
     size_t term_count;
+    double products; // in one evaluation of all the terms
     slong degrees[HOMOTOPY_UNKNOWNS];
     PpmComplex twist; // of modulus 1
     double tolerance; // of a predicted step

@@ -2,6 +2,8 @@
 // very different sizes cost little, and refinement by the interval Newton method.
 #include "compiler/prove/roots/isolate.h"
 
+#include "compiler/algebra/costs.h"
+
 typedef struct {
     arb_srcptr coefficients;
     arb_ptr slopes, scratch; // the derivative's coefficients, and room for as many as either
@@ -27,8 +29,8 @@ static void point_between(arf_t point, const arf_t lo, const arf_t hi, unsigned 
 
 // Narrows the ends to a Newton step from x, where the function has `value`. Returns false if the
 // slope may be 0.
-static bool newton_step(const RealFunction *f, const arb_t x, const arb_t value, arf_t lo,
-                        arf_t hi) {
+static bool narrow_by_slope(const RealFunction *f, const arb_t x, const arb_t value, arf_t lo,
+                            arf_t hi) {
     arb_t step;
     arf_t end;
     arb_init(step), arf_init(end);
@@ -57,7 +59,7 @@ void refine_bracket(const RealFunction *f, const arf_t lo, const arf_t hi, int f
     for (slong step = 0; step < 2 * f->precision && blind < 3; step++) {
         point_between(arb_midref(x), left, right, blind);
         f->evaluate(f->context, false, x, value);
-        newton_step(f, x, value, left, right);
+        narrow_by_slope(f, x, value, left, right);
         const int sign = ball_sign(value);
         blind += sign == SIGN_UNKNOWN;
         if (sign == first_sign || sign == 0)
@@ -75,6 +77,8 @@ static void evaluate(void *context, bool derivative, const arb_t x, arb_t result
     const Isolation *work = context;
     arb_t value;
     arb_init(value);
+    ppm_charge(work->budget.context,
+               cost_of_ball(work->precision) * (double)(2 * work->length + 4));
     _arb_poly_evaluate(value, derivative ? work->slopes : work->coefficients,
                        work->length - derivative, x, work->precision);
     arb_swap(result, value);
@@ -105,6 +109,8 @@ static int roots_between(const Isolation *work, const arf_t lo, const arf_t hi) 
     arb_ptr q = work->scratch;
     arb_t by, power;
     arb_init(by), arb_init(power);
+    ppm_charge(work->budget.context,
+               cost_of_ball(work->precision) * (double)(work->length * work->length) / 2);
     _arb_vec_set(q, work->coefficients, work->length);
     arb_set_arf(by, lo);
     _arb_poly_taylor_shift(q, by, work->length, work->precision);

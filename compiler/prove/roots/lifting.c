@@ -7,16 +7,11 @@
 
 static PolyRing *ring_for(Arena *arena, const Solver *solver, const Problem *problem,
                           Effort effort) {
-    ExprList roots = {0};
-    for (size_t i = 0; i < problem->unknowns.count; i++)
-        ARENA_PUSH(arena, roots.items, roots.count, problem->unknowns.items[i]);
-    ARENA_PUSH(arena, roots.items, roots.count, expr_leaf(solver->pool, EXPR_SYMBOL, SYMBOL_SPARE));
-    for (size_t i = 0; i < problem->equations.count; i++)
-        ARENA_PUSH(arena, roots.items, roots.count, problem->equations.items[i]);
-    for (size_t i = 0; i < problem->constraint_count; i++)
-        ARENA_PUSH(arena, roots.items, roots.count, problem->constraints[i].value);
-    for (size_t i = 0; i < solver->state_count; i++)
-        ARENA_PUSH(arena, roots.items, roots.count, problem->values.items[i]);
+    ExprList roots = expr_list_with(arena, problem->unknowns,
+                                    expr_leaf(solver->pool, EXPR_SYMBOL, SYMBOL_SPARE));
+    roots = expr_list_join(arena, roots, problem->equations);
+    roots = expr_list_join(arena, roots, problem_constraint_values(arena, problem));
+    roots = expr_list_join(arena, roots, (ExprList){problem->values.items, solver->state_count});
     const PolyLimits limits = {solver->budget, effort.size, .opaque_roots = true,
                                .graded = effort.graded};
     return poly_ring_new(arena, solver->pool, roots.items, roots.count, limits);

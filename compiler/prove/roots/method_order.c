@@ -52,10 +52,10 @@ static void reduce_to_one_unknown(const PolySystem *system) {
 typedef struct {
     SystemVisitor visit; // NULL for the interval search
     Effort effort;
-    double share; // of the time that is left
-} Method;
+    double share; // of the budget that is left
+} Attempt;
 
-static bool attempt(Solver *solver, const Problem *problem, Method method) {
+static bool attempt(Solver *solver, const Problem *problem, Attempt method) {
     const PpmBudget whole = solver->budget;
     const size_t gaps = solver->gap_count;
     solver->budget = ppm_budget_share(whole, method.share);
@@ -70,7 +70,7 @@ static bool attempt(Solver *solver, const Problem *problem, Method method) {
 }
 
 // If all fail, the gaps that are kept are those of the search, which tells best where it failed.
-static bool attempt_in_turn(Solver *solver, const Problem *problem, const Method *methods,
+static bool attempt_in_turn(Solver *solver, const Problem *problem, const Attempt *methods,
                             size_t count) {
     const size_t before = solver->gap_count;
     size_t kept = before;
@@ -87,7 +87,7 @@ static bool attempt_in_turn(Solver *solver, const Problem *problem, const Method
 }
 
 void solve_hard(Solver *solver, const Problem *problem) {
-    static const Method patient[] = {
+    static const Attempt patient[] = {
         {system_count_roots, {0}, 0.6},
         {reduce_to_one_unknown, {.size = SMALL_BASIS, .graded = true}, 0.15},
         {NULL, {0}, 0.6},
@@ -100,8 +100,8 @@ void solve_hard(Solver *solver, const Problem *problem) {
         return;
     }
     const Effort slight = {BRIEF_STEPS, BRIEF_SIZE, false};
-    const Method brief[] = {{eliminate, problem->equations.count > 1 ? slight : (Effort){0}, 0.5},
-                            {NULL, {0}, 0.5}};
+    const Attempt brief[] = {{eliminate, problem->equations.count > 1 ? slight : (Effort){0}, 0.5},
+                             {NULL, {0}, 0.5}};
     if (!attempt_in_turn(solver, problem, brief, solver->generic ? 1 : 2) &&
         solver->attempts == 0) {
         solver->gap_count = gaps;

@@ -6,10 +6,12 @@
 // 1964; Smith, 1986). None is if the Jacobian at 0 takes some positive vector to a negative one.
 #include "compiler/algebra/poly/fraction.h"
 #include "compiler/prove/roots/probe.h"
+#include "runtime/core/closure.h"
 #include "runtime/stability/dense.h"
 
 // Smaller systems are left to the methods that give exact values.
 enum { FEWEST_UNKNOWNS = 6 };
+static const double FAR_ABOVE = 1e6; // times a typical state, which is taken to be above the root
 
 typedef struct {
     Solver *solver;
@@ -62,30 +64,17 @@ static bool is_sublinear(const Monotone *work) {
 static bool is_connected(const Monotone *work) {
     const Newton *newton = work->newton;
     ExprPool *pool = work->solver->pool;
-    bool *acts = ARENA_NEW(work->arena, bool, newton->slopes.count);
+    const size_t n = work->n;
+    bool *feeds = ARENA_NEW(work->arena, bool, n *n);
     for (size_t k = 0; k < newton->slopes.count; k++) {
-        const Expr *at_zero =
-            expr_replace(pool, newton->slopes.items[k],
-                         newton->unknowns.items[newton->entries[k].row], expr_integer(pool, 0));
-        acts[k] = problem_enclose(work->problem, work->domain, at_zero).lo > 0;
+        const NewtonEntry at = newton->entries[k];
+        const Expr *at_zero = expr_replace(pool, newton->slopes.items[k],
+                                           newton->unknowns.items[at.row], expr_integer(pool, 0));
+        feeds[at.row * n + at.column] =
+            problem_enclose(work->problem, work->domain, at_zero).lo > 0;
     }
-    for (int forwards = 0; forwards < 2; forwards++) {
-        bool *reached = ARENA_NEW(work->arena, bool, work->n);
-        size_t count = reached[0] = true;
-        for (size_t before = 0; before < count;) {
-            before = count;
-            for (size_t k = 0; k < newton->slopes.count; k++) {
-                const NewtonEntry at = newton->entries[k];
-                const size_t from = forwards ? at.column : at.row,
-                             to = forwards ? at.row : at.column;
-                if (acts[k] && reached[from] && !reached[to])
-                    reached[to] = true, count++;
-            }
-        }
-        if (count < work->n)
-            return false;
-    }
-    return true;
+    ppm_close_paths(n, feeds);
+    return ppm_block_led_by(n, feeds, 0, ARENA_NEW(work->arena, size_t, n)) == n;
 }
 
 // Whether J(0)·w < 0 for some w > 0.
@@ -96,11 +85,9 @@ static bool dies_out(const Monotone *work) {
     Interval *origin = ARENA_NEW(work->arena, Interval, n),
              *image = ARENA_NEW(work->arena, Interval, n);
     tape_enclose(newton->jacobian, origin);
-    for (size_t k = 0; k < newton->slopes.count; k++) {
-        matrix[newton->entries[k].row * n + newton->entries[k].column] =
-            interval_middle(tape_result(newton->jacobian, k));
-        w[newton->entries[k].row] = -1;
-    }
+    newton_middle_jacobian(newton, matrix, false);
+    for (size_t i = 0; i < n; i++)
+        w[i] = -1;
     bool dies = ppm_solve(n, matrix, 1, w);
     for (size_t k = 0; k < newton->slopes.count && dies; k++) {
         const NewtonEntry at = newton->entries[k];
@@ -114,11 +101,11 @@ static bool dies_out(const Monotone *work) {
 
 // From above, Newton's method falls steadily to the positive root.
 static bool add_positive_root(const Monotone *work) {
-    Probe probe = probe_new(work->arena, work->newton, work->domain, work->solver->budget);
+    RootProbe probe = probe_new(work->arena, work->newton, work->domain, work->solver->budget);
     const Solver *solver = work->solver;
     const double typical = solver->initial ? ppm_largest(solver->state_count, solver->initial) : 0;
     for (size_t i = 0; i < work->n; i++)
-        probe.x[i] = fmin(work->domain[i].hi, 1e6 * (1 + typical));
+        probe.x[i] = fmin(work->domain[i].hi, FAR_ABOVE * (1 + typical));
     bool positive = probe_converge(&probe, 0) && probe_certify(&probe);
     for (size_t i = 0; i < work->n; i++)
         positive &= probe.box[i].lo > 0;

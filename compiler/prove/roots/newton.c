@@ -2,6 +2,7 @@
 // the box proves that there is exactly one root; then Krawczyk's (1969) in balls.
 #include "compiler/prove/roots/newton.h"
 
+#include "compiler/algebra/costs.h"
 #include "compiler/algebra/derive.h"
 #include "compiler/algebra/poly/fraction.h"
 #include "runtime/stability/dense.h"
@@ -10,10 +11,17 @@
 
 enum { INFLATIONS = 4, TIGHTENINGS = 60 };
 
-static const double SECONDS_PER_CUBE = 2e-8;
+// A proof and its refinement take about this many inversions of the Jacobian.
+static const double INVERSIONS_PER_ROOT = 10;
+// A box is inflated by some tens of roundings, and by more than products lose in underflow.
+static const double ROUNDING_MARGIN = 1e-14, UNDERFLOW_MARGIN = 1e-280;
+// Tightening goes on while it gains this much in the logarithm of the mean width. Widths below a
+// rounding, or this near 0, count for nothing.
+static const double LEAST_GAIN = 0.3, ROUNDING_WIDTH = 1e-17, ZERO_WIDTH = 1e-40;
 
 bool newton_is_affordable(size_t count, PpmBudget budget) {
-    return SECONDS_PER_CUBE * pow((double)count, 3) < ppm_budget_left(budget);
+    return INVERSIONS_PER_ROOT * PPM_NANOSECOND * ppm_solve_work(count, count, false) <
+           ppm_budget_left(budget);
 }
 
 Newton *newton_new(Arena *arena, ExprPool *pool, ExprList equations, ExprList unknowns) {
@@ -34,11 +42,8 @@ Newton *newton_new(Arena *arena, ExprPool *pool, ExprList equations, ExprList un
     const size_t n = unknowns.count, area = n * n;
     newton->values = tape_new(arena, pool, equations, unknowns);
     // The equations come along, since their being continuous is part of every proof.
-    ExprList both = {0};
-    for (size_t i = 0; i < count + equations.count; i++)
-        ARENA_PUSH(arena, both.items, both.count,
-                   i < count ? newton->slopes.items[i] : equations.items[i - count]);
-    newton->jacobian = tape_new(arena, pool, both, unknowns);
+    newton->jacobian =
+        tape_new(arena, pool, expr_list_join(arena, newton->slopes, equations), unknowns);
     newton->centre = ARENA_NEW(arena, Interval, n);
     newton->residuals = ARENA_NEW(arena, Interval, equations.count);
     newton->row = ARENA_NEW(arena, Interval, n);
@@ -59,6 +64,7 @@ bool box_contains(const Interval *outer, const Interval *inner, size_t count) {
 
 // Whether the mean value theorem lets every equation be 0 in the box.
 static bool may_hold(Newton *newton, const Interval *box) {
+    ppm_charge(newton->values->context, 3.0 * COST_INTERVAL * (double)newton->slopes.count);
     for (size_t i = 0; i < newton->equations.count; i++)
         newton->residuals[i] = tape_result(newton->values, i);
     for (size_t k = 0; k < newton->slopes.count; k++) {
@@ -73,16 +79,27 @@ static bool may_hold(Newton *newton, const Interval *box) {
     return true;
 }
 
+void newton_middle_jacobian(const Newton *newton, double *matrix, bool transposed) {
+    const size_t n = newton->unknowns.count;
+    memset(matrix, 0, n * n * sizeof *matrix);
+    for (size_t k = 0; k < newton->slopes.count; k++) {
+        const NewtonEntry at = newton->entries[k];
+        matrix[transposed ? at.column * n + at.row : at.row * n + at.column] =
+            interval_middle(tape_result(newton->jacobian, k));
+    }
+}
+
 // Inverts the middle of the Jacobian. The transpose is factored, so the solutions are rows.
 static bool precondition(Newton *newton) {
     const size_t n = newton->unknowns.count;
-    memset(newton->factors, 0, n * n * sizeof(double));
+    newton_middle_jacobian(newton, newton->factors, true);
     memset(newton->inverse, 0, n * n * sizeof(double));
-    for (size_t k = 0; k < newton->slopes.count; k++)
-        newton->factors[newton->entries[k].column * n + newton->entries[k].row] =
-            interval_middle(tape_result(newton->jacobian, k));
     for (size_t i = 0; i < n; i++)
         newton->inverse[i * n + i] = 1;
+    // This is always followed by the products of the inverse with the Jacobian and with a vector.
+    ppm_charge(newton->values->context,
+               ppm_solve_work(n, n, false) +
+                   2.0 * COST_INTERVAL * (double)(n * (newton->slopes.count + 2 * n)));
     if (!ppm_lu_factor(n, newton->factors, newton->pivots))
         return false;
     ppm_lu_solve(n, newton->factors, newton->pivots, n, newton->inverse);
@@ -148,7 +165,8 @@ NewtonOutcome newton_step(Newton *newton, Interval *box) {
 }
 
 static Interval inflated(Interval a) {
-    const double margin = (a.hi - a.lo) / 2 + 1e-14 * interval_magnitude(a) + 1e-280;
+    const double margin =
+        (a.hi - a.lo) / 2 + ROUNDING_MARGIN * interval_magnitude(a) + UNDERFLOW_MARGIN;
     return (Interval){a.lo - margin, a.hi + margin};
 }
 
@@ -157,8 +175,9 @@ static void tighten(Newton *newton, Interval *box) {
     for (int step = 0; step < TIGHTENINGS; step++) {
         double width = 0;
         for (size_t i = 0; i < newton->unknowns.count; i++)
-            width += log(box[i].hi - box[i].lo + 1e-17 * interval_magnitude(box[i]) + 1e-40);
-        if (width > before - 0.3 * (double)newton->unknowns.count)
+            width += log(box[i].hi - box[i].lo + ROUNDING_WIDTH * interval_magnitude(box[i]) +
+                         ZERO_WIDTH);
+        if (width > before - LEAST_GAIN * (double)newton->unknowns.count)
             return;
         before = width;
         newton_step(newton, box);
@@ -222,6 +241,7 @@ static bool refine(const Refiner *refiner, arb_ptr x, slong precision) {
     }
     for (slong i = 0; i < n; i++)
         arb_set(values + i, ball_evaluate(&point, newton->equations.items[i]));
+    ppm_charge(point.context, cost_of_ball(precision) * (double)(n * n + 4 * n) / 2);
     bool gained = false;
     for (slong i = 0; i < n; i++) {
         arb_dot(next, centre + i, 1, refiner->inverse + i * n, 1, values, 1, n, precision);

@@ -20,9 +20,12 @@ typedef struct {
     int *pivots;
 } Newton;
 
-// Whether there is time for the dense algebra on that many unknowns, which cannot be interrupted.
+// Whether there is budget for the dense algebra on that many unknowns, which cannot be interrupted.
 bool newton_is_affordable(size_t count, PpmBudget budget);
 Newton *newton_new(Arena *arena, ExprPool *pool, ExprList equations, ExprList unknowns);
+
+// The middle of the Jacobian's bounds on their tape, as a dense matrix.
+void newton_middle_jacobian(const Newton *newton, double *matrix, bool transposed);
 
 typedef enum { NEWTON_NONE, NEWTON_ONE, NEWTON_OPEN } NewtonOutcome;
 

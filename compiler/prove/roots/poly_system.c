@@ -3,15 +3,16 @@
 // and each excludes those before it, so no solution is lost or found twice.
 #include "compiler/prove/roots/poly_system.h"
 
+#include "compiler/algebra/costs.h"
+
 #include <stdint.h>
 
-static PolyList list_with(Arena *arena, PolyList list, const Poly *p) {
-    PolyList longer = {ARENA_NEW(arena, const Poly *, list.count + 1), list.count + 1};
-    for (size_t i = 0; i < list.count; i++)
-        longer.items[i] = list.items[i];
-    longer.items[list.count] = p;
-    return longer;
-}
+// What choosing a variable to eliminate costs, in terms of the equation that gives it. The large
+// ones put the choices in classes, which nothing of a lesser class can outweigh.
+static const double PER_DEGREE = 1e6, ONLY_UNKNOWN = 1e12, SPARE_UNKNOWN = 1e15;
+static const double PER_FILL_IN = 4, PER_TERM_OF_DIVISOR = 8;
+// These break ties. Roots go before states, and later states first, so a family reads y = 1 - x.
+static const double FOR_A_STATE = 0.5, PER_PLACE = -1e-4;
 
 static bool is_unknown(const PolySystem *system, size_t variable) {
     const Role role = system->lifting->roles[variable];
@@ -39,6 +40,8 @@ static bool has_one_sign(const PolySystem *system, const Poly *p, bool *strict) 
     for (size_t i = 1; i < poly_term_count(p); i++)
         if (poly_term_sign(p, i, NULL) != poly_term_sign(p, 0, NULL))
             return false;
+    poly_charge(ring,
+                COST_VISIT * (double)(ring->count * poly_term_count(p) + system->nonzero.count));
     slong *exponents = ARENA_NEW(ring->arena, slong, ring->count);
     bool *nonzero = ARENA_NEW(ring->arena, bool, ring->count);
     for (size_t i = 0; i < system->nonzero.count; i++)
@@ -66,6 +69,7 @@ static bool factor_is_nonzero(const PolySystem *system, const Poly *p) {
                               abs(ball_sign(ball_evaluate(&solver->constants, poly_expr(p)))) != 1;
         return true;
     }
+    poly_charge(p->ring, COST_VISIT * (double)(1 + system->nonzero.count));
     bool strict = false;
     return poly_list_has(system->nonzero, p) || (has_one_sign(system, p, &strict) && strict);
 }
@@ -76,7 +80,7 @@ static PolyList add_open_factors(const PolySystem *system, PolyList list, const 
     for (size_t i = 0; i < factors.count; i++) {
         const Poly *base = factors.items[i].base;
         if (!poly_list_has(list, base) && !factor_is_nonzero(system, base))
-            list = list_with(p->ring->arena, list, base);
+            ARENA_PUSH_COPY(p->ring->arena, list.items, list.count, base);
     }
     return list;
 }
@@ -86,12 +90,8 @@ bool system_is_nonzero(const PolySystem *system, const Poly *p) {
 }
 
 static void add_equation(PolySystem *system, PolyList factors) {
-    PolyList *longer =
-        ARENA_NEW(system->lifting->ring->arena, PolyList, system->equation_count + 1);
-    for (size_t i = 0; i < system->equation_count; i++)
-        longer[i] = system->equations[i];
-    longer[system->equation_count++] = factors;
-    system->equations = longer;
+    ARENA_PUSH_COPY(system->lifting->ring->arena, system->equations, system->equation_count,
+                    factors);
 }
 
 bool system_equate(PolySystem *system, const Poly *p) {
@@ -160,11 +160,7 @@ static bool reduce_nonzero(PolySystem *system, Link link) {
 }
 
 static void add_link(PolySystem *system, Link link) {
-    Link *longer = ARENA_NEW(link.poly->ring->arena, Link, system->link_count + 1);
-    for (size_t i = 0; i < system->link_count; i++)
-        longer[i] = system->links[i];
-    longer[system->link_count++] = link;
-    system->links = longer;
+    ARENA_PUSH_COPY(link.poly->ring->arena, system->links, system->link_count, link);
     system->focus = SIZE_MAX;
 }
 
@@ -293,24 +289,24 @@ static double cost_of(const PolySystem *system, Link link, bool affine) {
     const Poly *p = link.poly;
     const size_t v = link.variable;
     const bool is_state = p->ring->variables[v].atom->kind == EXPR_STATE;
-    // Among equals the later state goes, so that a family reads y = 1 - x.
-    double cost = (double)poly_term_count(p) + is_state * 0.5 - 1e-4 * (double)v;
+    double cost = (double)poly_term_count(p) + is_state * FOR_A_STATE + PER_PLACE * (double)v;
     if (system->lifting->roles[v] == ROLE_SPARE)
-        cost += 1e15;
+        cost += SPARE_UNKNOWN;
 
+    poly_charge(p->ring, COST_VISIT + COST_POLY_VARIABLE * (double)system->equation_count);
     slong highest = 0;
     for (size_t i = 0; i < system->equation_count; i++)
         if (system->equations[i].items[0] != p)
             highest += system->equations[i].items[0]->degrees[v];
     if (affine)
-        return cost + 4 * (double)highest * (poly_term_count(p) > 1);
+        return cost + PER_FILL_IN * (double)highest * (poly_term_count(p) > 1);
     if (p->degrees[v] > 1)
-        return cost + 1e6 * (double)(p->degrees[v] + highest) +
-               (only_unknown(system, p) == v ? 1e12 : 0);
+        return cost + PER_DEGREE * (double)(p->degrees[v] + highest) +
+               (only_unknown(system, p) == v ? ONLY_UNKNOWN : 0);
     const Poly *lead = poly_leading(p, v);
     const double growth = (double)(highest * poly_total_degree(p));
-    return cost + 4 * growth +
-           (is_constant(system, lead) ? 0 : 8.0 * (double)poly_term_count(lead));
+    return cost + PER_FILL_IN * growth +
+           (is_constant(system, lead) ? 0 : PER_TERM_OF_DIVISOR * (double)poly_term_count(lead));
 }
 
 static Choice choose(const PolySystem *system, bool affine) {

@@ -6,18 +6,18 @@
 
 typedef struct {
     Newton *newton;
-    const Interval *domain;
     PpmBudget budget;
     size_t n;
-    double *x, *step, *matrix;
+    double *x, *step, *lower, *upper, *matrix;
+    double drag;
     Interval *box, *region;
-} Probe;
+} RootProbe;
 
-Probe probe_new(Arena *arena, Newton *newton, const Interval *domain, PpmBudget budget);
+RootProbe probe_new(Arena *arena, Newton *newton, const Interval *domain, PpmBudget budget);
 // Moves `x` to a root by implicit Euler steps that lengthen until they are Newton's; `drag` is the
 // inverse of the first.
-bool probe_converge(const Probe *probe, double drag);
+bool probe_converge(RootProbe *probe, double drag);
 // Proves the root at `x`, leaving `box` and `region` as newton_certify() does.
-bool probe_certify(const Probe *probe);
+bool probe_certify(const RootProbe *probe);
 
 #endif

@@ -6,11 +6,15 @@ bool expr_varies(const Expr *e) {
 }
 
 ExprList expr_list_with(Arena *arena, ExprList list, const Expr *item) {
-    ExprList longer = {ARENA_NEW(arena, const Expr *, list.count + 1), list.count + 1};
-    for (size_t i = 0; i < list.count; i++)
-        longer.items[i] = list.items[i];
-    longer.items[list.count] = item;
-    return longer;
+    ARENA_PUSH_COPY(arena, list.items, list.count, item);
+    return list;
+}
+
+ExprList expr_list_join(Arena *arena, ExprList a, ExprList b) {
+    ExprList both = {0};
+    for (size_t i = 0; i < a.count + b.count; i++)
+        ARENA_PUSH(arena, both.items, both.count, i < a.count ? a.items[i] : b.items[i - a.count]);
+    return both;
 }
 
 size_t expr_list_find(ExprList list, const Expr *item) {
@@ -53,11 +57,7 @@ bool problem_requires(const Problem *problem, const Expr *value, Need need) {
 Problem problem_requiring(Problem problem, Constraint constraint) {
     if (!constraint.is_piece && problem_requires(&problem, constraint.value, constraint.need))
         return problem;
-    Constraint *longer = ARENA_NEW(problem.arena, Constraint, problem.constraint_count + 1);
-    for (size_t i = 0; i < problem.constraint_count; i++)
-        longer[i] = problem.constraints[i];
-    longer[problem.constraint_count++] = constraint;
-    problem.constraints = longer;
+    ARENA_PUSH_COPY(problem.arena, problem.constraints, problem.constraint_count, constraint);
     return problem;
 }
 
@@ -121,14 +121,16 @@ Interval need_bounds(Need need) {
     return need == NEED_NONZERO ? INTERVAL_REAL : INTERVAL_NONNEGATIVE;
 }
 
+ExprList problem_constraint_values(Arena *arena, const Problem *problem) {
+    ExprList values = {0};
+    for (size_t i = 0; i < problem->constraint_count; i++)
+        ARENA_PUSH(arena, values.items, values.count, problem->constraints[i].value);
+    return values;
+}
+
 // A box has bounds for these: the unknowns, then the positive parameters.
 static ExprList box_variables(Arena *arena, const Problem *problem) {
-    ExprList variables = {0};
-    for (size_t i = 0; i < problem->unknowns.count; i++)
-        ARENA_PUSH(arena, variables.items, variables.count, problem->unknowns.items[i]);
-    for (size_t i = 0; i < problem->positive.count; i++)
-        ARENA_PUSH(arena, variables.items, variables.count, problem->positive.items[i]);
-    return variables;
+    return expr_list_join(arena, problem->unknowns, problem->positive);
 }
 
 Interval *problem_box(const Problem *problem) {
@@ -137,12 +139,11 @@ Interval *problem_box(const Problem *problem) {
     Interval *box = ARENA_NEW(problem->arena, Interval, variables.count);
     for (size_t i = 0; i < variables.count; i++)
         box[i] = i < problem->unknowns.count ? INTERVAL_REAL : INTERVAL_NONNEGATIVE;
-    const size_t count = problem->constraint_count;
-    const ExprList values = {ARENA_NEW(scratch, const Expr *, count), count};
+    const ExprList values = problem_constraint_values(scratch, problem);
+    const size_t count = values.count;
     Interval *targets = ARENA_NEW(scratch, Interval, count);
     bool feasible = true;
     for (size_t i = 0; i < count; i++) {
-        values.items[i] = problem->constraints[i].value;
         targets[i] = need_bounds(problem->constraints[i].need);
         feasible &= values.items[i]->kind != EXPR_UNDEFINED;
     }

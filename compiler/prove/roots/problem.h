@@ -36,6 +36,7 @@ bool expr_varies(const Expr *e);
 const Expr *expr_undo_logarithm(void *pool, const Expr *e);
 // A copy of the list with one more item.
 ExprList expr_list_with(Arena *arena, ExprList list, const Expr *item);
+ExprList expr_list_join(Arena *arena, ExprList a, ExprList b);
 // The position of the item, or the list's count.
 size_t expr_list_find(ExprList list, const Expr *item);
 
@@ -44,6 +45,7 @@ Problem problem_equating(Problem problem, const Expr *zero);
 Problem problem_dropping(Problem problem, size_t equation);
 Problem problem_requiring(Problem problem, Constraint constraint);
 bool problem_requires(const Problem *problem, const Expr *value, Need need);
+ExprList problem_constraint_values(Arena *arena, const Problem *problem);
 const Expr *problem_substitute(const Problem *problem, const Expr *e, ExprMap *map);
 // Substitutes throughout, and drops the unknowns that are replaced.
 Problem problem_applying(Problem problem, ExprMap *map);

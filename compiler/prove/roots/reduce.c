@@ -17,16 +17,12 @@ static Problem name_root(Solver *solver, Problem problem, PolyVariable root) {
     const Expr *s =
         expr_leaf(pool, EXPR_SYMBOL, SYMBOL_FIRST_DIRECTION + solver->state_count + which);
     const Expr *power = expr_pow(pool, s, expr_integer(pool, root.root));
-    ExprMap map = {.arena = solver->arena};
-    expr_map_roots(pool, &map,
-                   expr_nodes(solver->arena, problem.equations.items, problem.equations.count),
-                   root.atom, s);
-    expr_map_roots(pool, &map,
-                   expr_nodes(solver->arena, problem.values.items, problem.values.count), root.atom,
-                   s);
-    for (size_t i = 0; i < problem.constraint_count; i++)
-        expr_map_roots(pool, &map, expr_nodes(solver->arena, &problem.constraints[i].value, 1),
-                       root.atom, s);
+    Arena *arena = solver->arena;
+    ExprMap map = {.arena = arena};
+    const ExprList all =
+        expr_list_join(arena, expr_list_join(arena, problem.equations, problem.values),
+                       problem_constraint_values(arena, &problem));
+    expr_map_roots(pool, &map, expr_nodes(arena, all.items, all.count), root.atom, s);
     const bool is_unknown =
         expr_list_find(problem.unknowns, root.radicand) < problem.unknowns.count;
     if (is_unknown)

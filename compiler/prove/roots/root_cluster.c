@@ -7,6 +7,9 @@
 #include "compiler/prove/roots/isolate.h"
 
 enum { HIGHEST_ORDER = 7, PRECISION = 4 * FIRST_PRECISION };
+// A margin keeps a root off the ends of its cluster. It is wider than the finest box of the search,
+// and less on one side, which keeps the root off the middle too.
+static const double LEAST_MARGIN = 1e-12, LEAST_MARGIN_AT_ZERO = 1e-200, OFF_CENTRE = 0.7;
 
 // The ends of the cluster, and the roots of one derivative between them, rising.
 typedef struct {
@@ -146,9 +149,9 @@ bool solve_at_origin(Solver *solver, const Problem *problem) {
 
 void solve_cluster(Solver *solver, const Problem *problem, const Interval *box) {
     Arena *arena = arena_new();
-    // The margin keeps a root off the ends, and the odd factor keeps it off the middle.
-    const double margin = box[0].hi - box[0].lo + 1e-12 * interval_magnitude(box[0]) + 1e-200;
-    const Interval wider = {box[0].lo - 0.7 * margin, box[0].hi + margin};
+    const double margin =
+        box[0].hi - box[0].lo + LEAST_MARGIN * interval_magnitude(box[0]) + LEAST_MARGIN_AT_ZERO;
+    const Interval wider = {box[0].lo - OFF_CENTRE * margin, box[0].hi + margin};
     if (problem->unknowns.count > 1 || problem->equations.count != 1 ||
         !solve_by_rolle(solver, problem, wider, arena)) {
         try_simplest_point(solver, problem, box, arena);

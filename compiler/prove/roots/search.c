@@ -2,11 +2,15 @@
 // out by its growth if it is unbounded, settled by Newton's method if it is small enough, and
 // otherwise cut in two.
 #include "compiler/algebra/builtin.h"
+#include "compiler/algebra/costs.h"
+#include "compiler/base/memory.h"
 #include "compiler/prove/interval/growth.h"
 #include "compiler/prove/roots/hints.h"
 #include "compiler/prove/roots/newton.h"
 #include "compiler/prove/roots/root_cluster.h"
+#include "runtime/core/workspace.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -15,10 +19,23 @@ enum {
     MOST_CLUSTERS = 40,
     MOST_FAR_ROOTS = 16, // found by going ever further out; a periodic function has no last one
     FEW_UNKNOWNS = 4,
-
+    NARROWINGS = 8,
 };
 
+// Beyond these sizes a few products overflow or underflow.
 static const double FARTHEST = 1e100, NEAREST = 1e-250;
+static const double FINEST = 1e-13;  // relative width, of some hundreds of roundings
+static const double NEAR_ZERO = 0.1; // a side from 0 to below this is tried by orders of growth
+// Narrowing or Newton's step is repeated if it took some side to this share of its width, and a
+// proof is tried if Newton's image has the third, or is as fine as an image in doubles can be.
+static const double NARROWED = 0.7, STEPPED = 0.25, PROMISING = 0.5, FINEST_IMAGE = 1e-9;
+// Rounding blurs a double root by about 1e-8 and a triple one by more, so boxes that are this
+// near, or within a few widths, belong together.
+static const double CLUSTER_REACH = 1e-6, CLUSTER_WIDTHS = 4;
+static const double STEEPEST = 1e150; // keeps a slope times a width finite
+// In an unbounded box, a bounded side scores by its width over its size, which is taken to be at
+// least the second. Cutting ends below the third, a relative width of 1%.
+static const double BOUNDED_WEIGHT = 0.2, LEAST_SIZE = 1e-3, LEAST_SCORE = 2e-3;
 
 typedef struct {
     Interval **items;
@@ -43,26 +60,21 @@ typedef struct {
     size_t stuck;
     Interval *before, *region; // scratch, by unknown
     bool *small;
-} Search;
+} BoxSearch;
 
-static Interval *append(Search *search, Boxes *boxes, Interval *box) {
-    if (boxes->count == boxes->room) {
-        Interval **old = boxes->items;
-        boxes->room = 2 * boxes->room + 16;
-        boxes->items = ARENA_NEW(search->arena, Interval *, boxes->room);
-        for (size_t i = 0; i < boxes->count; i++)
-            boxes->items[i] = old[i];
-    }
+static Interval *append(Boxes *boxes, Interval *box) {
+    if (!PPM_RESERVE(boxes->items, boxes->room, boxes->count + 1))
+        memory_exhausted();
     return boxes->items[boxes->count++] = box;
 }
 
-static Interval *push(Search *search, Boxes *boxes, const Interval *box) {
+static Interval *push(BoxSearch *search, Boxes *boxes, const Interval *box) {
     Interval *copy = search->spare.count ? search->spare.items[--search->spare.count]
                                          : ARENA_NEW(search->arena, Interval, search->n);
-    return append(search, boxes, memcpy(copy, box, search->n * sizeof *box));
+    return append(boxes, memcpy(copy, box, search->n * sizeof *box));
 }
 
-static bool is_bounded(const Search *search, const Interval *box) {
+static bool is_bounded(const BoxSearch *search, const Interval *box) {
     for (size_t i = 0; i < search->n; i++)
         if (!interval_is_bounded(box[i]))
             return false;
@@ -70,21 +82,21 @@ static bool is_bounded(const Search *search, const Interval *box) {
 }
 
 // Whether some side has shrunk enough to be worth another round.
-static bool has_shrunk(const Search *search, const Interval *box, double share) {
+static bool has_shrunk(const BoxSearch *search, const Interval *box, double share) {
     for (size_t i = 0; i < search->n; i++)
         if (box[i].hi - box[i].lo < share * (search->before[i].hi - search->before[i].lo))
             return true;
     return false;
 }
 
-static bool narrow(Search *search, Interval *box) {
+static bool narrow(BoxSearch *search, Interval *box) {
     const Problem *problem = search->problem;
     const size_t first = search->tape->result_count - problem->constraint_count;
-    for (int round = 0; round < 8; round++) {
+    for (int round = 0; round < NARROWINGS; round++) {
         memcpy(search->before, box, search->n * sizeof *box);
         if (!tape_narrow(search->tape, search->targets, box))
             return false;
-        if (!has_shrunk(search, box, 0.7))
+        if (!has_shrunk(search, box, NARROWED))
             break;
     }
     for (size_t i = 0; i < problem->constraint_count; i++)
@@ -95,7 +107,7 @@ static bool narrow(Search *search, Interval *box) {
 }
 
 // Whether the box is ruled out both where the marked unknowns are all 0, and near there.
-static bool is_ruled_out_near(Search *search, const Interval *box, const bool *small) {
+static bool is_ruled_out_near(BoxSearch *search, const Interval *box, const bool *small) {
     Interval *corner = search->region;
     for (size_t i = 0; i < search->n; i++)
         corner[i] = small[i] ? interval_point(0) : box[i];
@@ -104,10 +116,10 @@ static bool is_ruled_out_near(Search *search, const Interval *box, const bool *s
 }
 
 static bool is_near_zero(Interval a) {
-    return a.lo == 0 && a.hi > 0 && a.hi < 0.1;
+    return a.lo == 0 && a.hi > 0 && a.hi < NEAR_ZERO;
 }
 
-static bool is_ruled_out_at_ends(Search *search, const Interval *box) {
+static bool is_ruled_out_at_ends(BoxSearch *search, const Interval *box) {
     bool *small = search->small;
     size_t count = 0;
     for (size_t i = 0; i < search->n; i++)
@@ -128,7 +140,8 @@ static bool is_ruled_out_at_ends(Search *search, const Interval *box) {
     return tape_excludes_far(search->tape, search->targets, box);
 }
 
-static bool is_known(const Search *search, const Interval *box) {
+static bool is_known(const BoxSearch *search, const Interval *box) {
+    ppm_charge(search->tape->context, COST_POLY_VARIABLE * (double)search->regions.count);
     for (size_t i = 0; i < search->regions.count; i++)
         if (box_contains(search->regions.items[i], box, search->n))
             return true;
@@ -136,7 +149,7 @@ static bool is_known(const Search *search, const Interval *box) {
 }
 
 // Whether the box is shown to hold at most one root, which is then recorded.
-static bool settle(Search *search, Interval *box) {
+static bool settle(BoxSearch *search, Interval *box) {
     if (!newton_certify(search->newton, box, search->region))
         return false;
     const bool known = is_known(search, box);
@@ -147,11 +160,12 @@ static bool settle(Search *search, Interval *box) {
 }
 
 static bool can_split(Interval a) {
-    return a.hi - a.lo > 1e-13 * interval_magnitude(a) && interval_magnitude(a) > NEAREST;
+    return a.hi - a.lo > FINEST * interval_magnitude(a) && interval_magnitude(a) > NEAREST;
 }
 
 // Whether rounding hides the equations' signs all across the box, so that cutting it is futile.
-static bool is_noise(Search *search, const Interval *box) {
+static bool is_noise(BoxSearch *search, const Interval *box) {
+    // Three places that are no simple fractions, where a root is unlikely to lie.
     static const double shares[] = {0.381966, 0.9270510, 0.0729490};
     for (size_t k = 0; k < 3; k++) {
         for (size_t i = 0; i < search->n; i++)
@@ -164,17 +178,17 @@ static bool is_noise(Search *search, const Interval *box) {
     return true;
 }
 
-static bool are_close(const Search *search, const Interval *a, const Interval *b) {
+static bool are_close(const BoxSearch *search, const Interval *a, const Interval *b) {
     for (size_t i = 0; i < search->n; i++) {
-        const double reach =
-            4 * (a[i].hi - a[i].lo + b[i].hi - b[i].lo) + 1e-6 * interval_magnitude(a[i]) + NEAREST;
+        const double reach = CLUSTER_WIDTHS * (a[i].hi - a[i].lo + b[i].hi - b[i].lo) +
+                             CLUSTER_REACH * interval_magnitude(a[i]) + NEAREST;
         if (a[i].lo > b[i].hi + reach || b[i].lo > a[i].hi + reach)
             return false;
     }
     return true;
 }
 
-static void add_to_cluster(Search *search, const Interval *box) {
+static void add_to_cluster(BoxSearch *search, const Interval *box) {
     Boxes *clusters = &search->clusters;
     Interval *merged = push(search, clusters, box);
     for (size_t k = clusters->count - 1; k-- > 0;) {
@@ -189,7 +203,7 @@ static void add_to_cluster(Search *search, const Interval *box) {
 
 // The side whose width spreads the equations most, each equation counting alike; n if none can be
 // cut. It reads the Jacobian that Newton's step left.
-static size_t side_by_smear(const Search *search, const Interval *box) {
+static size_t side_by_smear(const BoxSearch *search, const Interval *box) {
     const Newton *newton = search->newton;
     Interval *totals = newton->residuals, *scores = search->region;
     memset(totals, 0, newton->equations.count * sizeof *totals);
@@ -197,8 +211,9 @@ static size_t side_by_smear(const Search *search, const Interval *box) {
     for (int pass = 0; pass < 2; pass++)
         for (size_t k = 0; k < newton->slopes.count; k++) {
             const NewtonEntry at = newton->entries[k];
-            const double smear = fmin(interval_magnitude(tape_result(newton->jacobian, k)), 1e150) *
-                                 (box[at.column].hi - box[at.column].lo);
+            const double smear =
+                fmin(interval_magnitude(tape_result(newton->jacobian, k)), STEEPEST) *
+                (box[at.column].hi - box[at.column].lo);
             if (pass == 0 && smear > 0)
                 totals[at.row].hi += smear;
             else if (smear > 0)
@@ -213,7 +228,7 @@ static size_t side_by_smear(const Search *search, const Interval *box) {
 
 // For an unbounded box: an unbounded side is pushed out until it is far beyond the bounded ones,
 // which are meanwhile cut as finely as it is far.
-static size_t side_by_reach(const Search *search, const Interval *box) {
+static size_t side_by_reach(const BoxSearch *search, const Interval *box) {
     size_t best = search->n;
     double highest = 0;
     for (size_t i = 0; i < search->n; i++) {
@@ -222,14 +237,16 @@ static size_t side_by_reach(const Search *search, const Interval *box) {
         if (isinf(width) && least > FARTHEST)
             score = 0;
         else if (!isinf(width))
-            score = can_split(box[i]) ? 0.2 * width / (interval_magnitude(box[i]) + 1e-3) : 0;
+            score = can_split(box[i])
+                        ? BOUNDED_WEIGHT * width / (interval_magnitude(box[i]) + LEAST_SIZE)
+                        : 0;
         if (score > highest)
             highest = score, best = i;
     }
-    return highest > 2e-3 ? best : search->n;
+    return highest > LEAST_SCORE ? best : search->n;
 }
 
-static void split(Search *search, Interval *box, size_t side) {
+static void split(BoxSearch *search, Interval *box, size_t side) {
     const Interval whole = box[side];
     double cut = interval_split_point(whole);
     // The roots of a periodic function are met a few at a time, not in ever larger batches.
@@ -242,7 +259,7 @@ static void split(Search *search, Interval *box, size_t side) {
     }
 }
 
-static void examine_bounded(Search *search, Interval *box) {
+static void examine_bounded(BoxSearch *search, Interval *box) {
     if (is_known(search, box))
         return;
     memcpy(search->before, box, search->n * sizeof *box);
@@ -253,22 +270,22 @@ static void examine_bounded(Search *search, Interval *box) {
     bool promising = search->problem->equations.count == search->n;
     for (size_t i = 0; i < search->n; i++) {
         const Interval image = search->newton->images[i], old = search->before[i];
-        promising &= image.hi - image.lo <= 0.5 * (old.hi - old.lo) +
-                                                1e-9 * interval_magnitude(old) +
-                                                (can_split(old) ? 0 : 1e-9);
+        promising &=
+            image.hi - image.lo <= PROMISING * (old.hi - old.lo) +
+                                       FINEST_IMAGE * (interval_magnitude(old) + !can_split(old));
     }
     const size_t side = side_by_smear(search, box);
     if (promising && settle(search, box))
         return;
     if (side == search->n || is_noise(search, box))
         add_to_cluster(search, box);
-    else if (outcome == NEWTON_ONE || has_shrunk(search, box, 0.25))
+    else if (outcome == NEWTON_ONE || has_shrunk(search, box, STEPPED))
         push(search, &search->bounded, box);
     else
         split(search, box, side);
 }
 
-static void examine(Search *search, Interval *box) {
+static void examine(BoxSearch *search, Interval *box) {
     if (!narrow(search, box) || is_ruled_out_at_ends(search, box))
         return;
     if (is_bounded(search, box)) {
@@ -291,22 +308,15 @@ static bool is_periodic(const Tape *tape) {
     return false;
 }
 
-static Search search_new(Arena *arena, Solver *solver, const Problem *problem) {
+static BoxSearch search_new(Arena *arena, Solver *solver, const Problem *problem) {
     const size_t n = problem->unknowns.count;
-    Search search = {.solver = solver, .problem = problem, .arena = arena, .n = n};
-    ExprList all = {0};
-    size_t count = 0;
-    const ExprList hints = problem_hints(arena, solver, problem);
-    const size_t equations = problem->equations.count;
-    for (size_t i = 0; i < equations + hints.count; i++) {
-        ARENA_PUSH(arena, all.items, all.count,
-                   i < equations ? problem->equations.items[i] : hints.items[i - equations]);
-        ARENA_PUSH(arena, search.targets, count, interval_point(0));
-    }
-    for (size_t i = 0; i < problem->constraint_count; i++) {
-        ARENA_PUSH(arena, all.items, all.count, problem->constraints[i].value);
-        ARENA_PUSH(arena, search.targets, count, need_bounds(problem->constraints[i].need));
-    }
+    BoxSearch search = {.solver = solver, .problem = problem, .arena = arena, .n = n};
+    const ExprList zeros =
+        expr_list_join(arena, problem->equations, problem_hints(arena, solver, problem));
+    const ExprList all = expr_list_join(arena, zeros, problem_constraint_values(arena, problem));
+    search.targets = ARENA_NEW(arena, Interval, all.count);
+    for (size_t i = 0; i < problem->constraint_count; i++)
+        search.targets[zeros.count + i] = need_bounds(problem->constraints[i].need);
     search.tape = tape_new(arena, solver->pool, all, problem->unknowns);
     search.periodic = is_periodic(search.tape);
     search.newton = newton_new(arena, solver->pool, problem->equations, problem->unknowns);
@@ -321,7 +331,7 @@ static Search search_new(Arena *arena, Solver *solver, const Problem *problem) {
     return search;
 }
 
-static void add_gaps(const Search *search, GapReason reason, Boxes boxes, size_t first) {
+static void add_gaps(const BoxSearch *search, GapReason reason, Boxes boxes, size_t first) {
     // Boxes on opposite sides of 0 are kept apart, so that a gap does not cover the middle.
     for (int side = 0; side < 2; side++) {
         Interval *hull = NULL;
@@ -337,17 +347,17 @@ static void add_gaps(const Search *search, GapReason reason, Boxes boxes, size_t
     }
 }
 
-static bool has_time(const Search *search) {
+static bool may_go_on(const BoxSearch *search) {
     const size_t work = search->tape->work + search->newton->jacobian->work;
     return (search->solver->patient || work < BRIEF_WORK) &&
            !ppm_budget_spent(search->solver->budget);
 }
 
 // Bounds all the unknowns at once if it can, which spares cutting each of them in turn.
-static void bound_box(Search *search, Interval *box) {
+static void bound_box(BoxSearch *search, Interval *box) {
     static const double reaches[] = {4, 64, 1e4, 1e9, 1e18};
     for (size_t k = 0; k < sizeof reaches / sizeof *reaches && !is_bounded(search, box); k++) {
-        if (!has_time(search) ||
+        if (!may_go_on(search) ||
             !tape_excludes_beyond(search->tape, search->targets, box, reaches[k]))
             continue;
         for (size_t i = 0; i < search->n; i++)
@@ -358,11 +368,11 @@ static void bound_box(Search *search, Interval *box) {
 
 static void search_box(Solver *solver, const Problem *problem, const Interval *whole) {
     Arena *arena = arena_new();
-    Search search = search_new(arena, solver, problem);
+    BoxSearch search = search_new(arena, solver, problem);
     bound_box(&search, push(&search, &search.unbounded, whole));
     Interval *box = ARENA_NEW(arena, Interval, search.n);
     GapReason reason = GAP_TIME;
-    while (has_time(&search)) {
+    while (may_go_on(&search)) {
         if (search.stuck > MOST_STUCK || search.clusters.count > MOST_CLUSTERS)
             reason = GAP_SINGULAR;
         if (reason != GAP_TIME ||
@@ -371,7 +381,7 @@ static void search_box(Solver *solver, const Problem *problem, const Interval *w
         Interval *next = search.bounded.count ? search.bounded.items[--search.bounded.count]
                                               : search.unbounded.items[search.next_unbounded++];
         memcpy(box, next, search.n * sizeof *box);
-        append(&search, &search.spare, next);
+        append(&search.spare, next);
         examine(&search, box);
     }
     for (size_t k = 0; k < search.clusters.count; k++)
@@ -380,6 +390,10 @@ static void search_box(Solver *solver, const Problem *problem, const Interval *w
     add_gaps(&search, reason, search.bounded, 0);
     add_gaps(&search, reason, search.unbounded, search.next_unbounded);
     add_gaps(&search, GAP_UNBOUNDED, search.abandoned, 0);
+    const Boxes lists[] = {search.bounded, search.unbounded, search.spare,
+                           search.regions, search.clusters,  search.abandoned};
+    for (size_t k = 0; k < sizeof lists / sizeof *lists; k++)
+        free(lists[k].items);
     arena_free(arena);
 }
 

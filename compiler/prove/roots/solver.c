@@ -1,7 +1,12 @@
-// Runs the passes within the time budget, and keeps their results.
+// Runs the passes within the budget, and keeps their results.
 #include "compiler/prove/roots/solver.h"
 
+#include "compiler/algebra/costs.h"
 #include "compiler/algebra/poly/fraction.h"
+
+// Shares of the budget. The brief attempts get the first; the patient ones the second, of the rest,
+// which leaves some for probing.
+static const double BRIEF_SHARE = 0.7, PATIENT_SHARE = 0.75;
 
 Solver solver_new(Arena *arena, ExprPool *pool, size_t state_count, PpmBudget budget) {
     return (Solver){.arena = arena,
@@ -50,9 +55,13 @@ static Root copy_root(const Solver *solver, Root root) {
     return copy;
 }
 
+// A root that is in doubt may have wide balls, so the middles must agree too: to this share, or to
+// well within the accuracy of a coordinate that is 0.
+static const double SAME_ROOT = 1e-9, SAME_ZERO = 1e-60;
+
 static bool same_root(const Root *a, const Root *b, size_t n) {
     for (size_t i = 0; i < n; i++)
-        if (fabs(a->nearest[i] - b->nearest[i]) > 1e-9 * fabs(a->nearest[i]) + 1e-60 ||
+        if (fabs(a->nearest[i] - b->nearest[i]) > SAME_ROOT * fabs(a->nearest[i]) + SAME_ZERO ||
             !arb_overlaps(a->values + i, b->values + i))
             return false;
     return true;
@@ -61,6 +70,7 @@ static bool same_root(const Root *a, const Root *b, size_t n) {
 void solver_add_root(Solver *solver, Root root) {
     if (!root.values)
         return;
+    ppm_charge(solver->budget.context, COST_BALL * (double)solver->root_count);
     for (size_t i = 0; i < solver->root_count; i++)
         if (same_root(&solver->roots[i], &root, solver->state_count))
             return;
@@ -194,10 +204,10 @@ static void drop_filled_gaps(Solver *solver, const Problem *problem) {
 // Brief attempts come first, so that one hard part cannot starve the easy ones.
 void solver_run(Solver *solver, const Problem *problem) {
     const PpmBudget whole = solver->budget;
-    solver->budget = ppm_budget_share(whole, 0.7);
+    solver->budget = ppm_budget_share(whole, BRIEF_SHARE);
     solve_pieces(solver, problem);
     solver->patient = true;
-    const PpmBudget proving = ppm_budget_share(whole, solver->generic ? 1 : 0.75);
+    const PpmBudget proving = ppm_budget_share(whole, solver->generic ? 1 : PATIENT_SHARE);
     for (size_t i = 0; i < solver->pending_count; i++) {
         const double left = (double)(solver->pending_count - i);
         solver->budget = ppm_budget_share(proving, fmin(1, 2 / (left + 1)));

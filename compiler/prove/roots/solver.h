@@ -61,7 +61,7 @@ typedef struct {
     Gap *gaps;
     size_t root_count, family_count, form_count, gap_count;
 
-    bool patient;             // hard problems get all the time there is, not just a brief attempt
+    bool patient;             // hard problems get all the budget there is, not just a brief attempt
     unsigned attempts, depth; // that are under way, and of simplifications within each other
     Problem *pending;         // those that wait for patience
     size_t pending_count;
@@ -86,7 +86,7 @@ void solve_by_probing(Solver *solver, const Problem *problem);
 
 // `box` bounds the unknowns; NULL stands for all that the constraints allow.
 void solver_add_gap(Solver *solver, GapReason reason, const Problem *problem, const Interval *box);
-// Whether the time is up, in which case the problem is recorded as a gap.
+// Whether the budget is spent, in which case the problem is recorded as a gap.
 bool solver_gives_up(Solver *solver, const Problem *problem);
 // Ignores a root that is already there.
 void solver_add_root(Solver *solver, Root root);

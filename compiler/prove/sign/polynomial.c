@@ -3,6 +3,7 @@
 #include "compiler/prove/sign/polynomial.h"
 
 #include "compiler/base/hash_table.h"
+#include "compiler/prove/roots/problem.h"
 
 // With no more variables than this, decomposing the space is quick.
 enum { FEW_VARIABLES = 2 };
@@ -236,10 +237,7 @@ static bool describe_unknown(const Space *space, size_t v) {
 
 // Everything that the ring must be able to express.
 static ExprList ring_roots(const Region *region, const Expr *e) {
-    ExprList roots = {0};
-    ARENA_PUSH(region->arena, roots.items, roots.count, e);
-    for (size_t i = 0; i < region->sides.count; i++)
-        ARENA_PUSH(region->arena, roots.items, roots.count, region->sides.items[i]);
+    ExprList roots = expr_list_join(region->arena, (ExprList){&e, 1}, region->sides);
     for (size_t i = 0, written = roots.count; i < written; i++) {
         const AxisList axes = region_axes_in(region, roots.items[i]);
         for (size_t j = 0; j < axes.count; j++) {

@@ -8,7 +8,11 @@
 #include "compiler/prove/sign/relax.h"
 #include "compiler/prove/sign/terms.h"
 
-typedef bool (*Method)(const Region *region, const Expr *e);
+// The shares of what is left of the budget that go to a method when others are to follow: the
+// likeliest one, one of two, one of several, and a mere preparation.
+static const double MAIN_SHARE = 0.7, EVEN_SHARE = 0.5, SHORTCUT_SHARE = 0.4, TIDYING_SHARE = 0.2;
+
+typedef bool (*ProofMethod)(const Region *region, const Expr *e);
 
 static bool is_plainly_nonnegative(const Region *region, const Expr *e) {
     const int sign = constant_sign(region, e);
@@ -16,7 +20,7 @@ static bool is_plainly_nonnegative(const Region *region, const Expr *e) {
 }
 
 static bool prove_relaxed(const Region *region, const Expr *e) {
-    Region ranged = region_sharing_time(*region, 0.7), sloped = *region;
+    Region ranged = region_sharing_time(*region, MAIN_SHARE), sloped = *region;
     const Expr *by_range = relax(&ranged, e, RELAX_RANGE);
     if (prove_polynomial(&ranged, by_range))
         return true;
@@ -24,7 +28,7 @@ static bool prove_relaxed(const Region *region, const Expr *e) {
     return by_slope != by_range && prove_polynomial(&sloped, by_slope);
 }
 
-static bool prove_parts(const Region *region, Separation split, Method method) {
+static bool prove_parts(const Region *region, Separation split, ProofMethod method) {
     if (!is_plainly_nonnegative(region, split.constant))
         return false;
     for (size_t i = 0; i < split.parts.count; i++)
@@ -38,7 +42,7 @@ static bool prove_smooth(void *context, const Region *region, const Expr *e) {
     (void)context;
     if (is_plainly_nonnegative(region, e))
         return true;
-    const Region hurried = region_sharing_time(*region, 0.4);
+    const Region hurried = region_sharing_time(*region, SHORTCUT_SHARE);
     const ExprList terms = terms_of(region, e);
     const Separation split = separate(region, terms);
     if (split.parts.count != 1 && prove_parts(&hurried, split, prove_relaxed))
@@ -59,8 +63,8 @@ bool prove_by_algebra(const Region *region, const Expr *e) {
 // Without its factors of plain sign, which are often 0 on the boundary.
 static const Expr *essential_factor(const Region *region, const Expr *e) {
     ExprPool *pool = region->pool;
-    const Expr *factored =
-        expr_factored(pool, region_tidy(region, e), ppm_budget_share(region->budget, 0.2));
+    const Expr *factored = expr_factored(pool, region_tidy(region, e),
+                                         ppm_budget_share(region->budget, TIDYING_SHARE));
     const ExprSlice factors = expr_operands(&factored, EXPR_PRODUCT);
     const Expr *rest = expr_integer(pool, 1);
     bool dropped_zero = false;
@@ -79,13 +83,13 @@ static bool prove_by_intervals(const Region *region, const Expr *e) {
     if (region_axes_in(region, e).count > MOST_BISECTED)
         return false;
     const Expr *essential = essential_factor(region, e);
-    const Region hurried = region_sharing_time(*region, 0.5);
+    const Region hurried = region_sharing_time(*region, EVEN_SHARE);
     return (essential != e && prove_by_bisection(&hurried, essential, false)) ||
            prove_by_bisection(region, e, false);
 }
 
 bool prove_nonnegative(const Region *region, const Expr *e) {
-    const Region first = region_sharing_time(*region, 0.7);
+    const Region first = region_sharing_time(*region, MAIN_SHARE);
     const size_t hints = region->hints->count;
     if (prove_by_algebra(&first, e))
         return true;
@@ -93,7 +97,7 @@ bool prove_nonnegative(const Region *region, const Expr *e) {
     if (e->kind == EXPR_UNDEFINED || (region->hints->count > hints && is_rational(region, e)))
         return false;
     const Separation split = separate(region, terms_of(region, e));
-    const Region hurried = region_sharing_time(*region, 0.5);
+    const Region hurried = region_sharing_time(*region, EVEN_SHARE);
     return ((split.parts.count > 1 && prove_parts(&hurried, split, prove_by_intervals)) ||
             prove_by_intervals(region, e)) &&
            !expr_pool_overflowed(region->pool);

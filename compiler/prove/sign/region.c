@@ -1,12 +1,13 @@
 // Regions, and the values of expressions on them.
 #include "compiler/prove/sign/region.h"
 
+#include "compiler/algebra/costs.h"
 #include "compiler/prove/roots/faces.h"
 #include "compiler/prove/roots/problem.h"
 
-#include <string.h>
-
-enum { MOST_HINTS = 64 };
+enum { MOST_HINTS = 64, BOUND_BITS = 30 };
+// A bound nearer to 0 than the first would be a long fraction, and moves out to the second.
+static const double TINY_BOUND = 1e-100, ABOVE_TINY = 0x1p-300;
 
 Region region_new(Arena *arena, ExprPool *pool, PpmBudget budget) {
     return (Region){
@@ -21,9 +22,7 @@ Axis axis_new(Arena *arena, const Expr *variable, const Expr *lower, const Expr 
 }
 
 Region region_with_axis(Region region, size_t place, Axis axis) {
-    Axis *axes = ARENA_NEW(region.arena, Axis, region.count + 1);
-    if (region.count)
-        memcpy(axes, region.axes, region.count * sizeof *axes);
+    Axis *axes = arena_longer(region.arena, region.axes, region.count, sizeof *axes);
     axes[place] = axis;
     region.axes = axes;
     region.count += place == region.count;
@@ -42,13 +41,13 @@ static const Expr *exact_bound(ExprPool *pool, double bound) {
     return e;
 }
 
-// Moves a bound outward to 30 bits, which keeps the algebra small.
+// Moves a bound outward to a few bits, which keeps the algebra small.
 static double shortened(double bound, double (*outward)(double)) {
     int exponent = 0;
     const double digits = frexp(bound, &exponent);
-    if (fabs(bound) < 1e-100)
-        return outward(bound) == 0 ? 0 : copysign(0x1p-300, bound);
-    return ldexp(outward(ldexp(digits, 30)), exponent - 30);
+    if (fabs(bound) < TINY_BOUND)
+        return outward(bound) == 0 ? 0 : copysign(ABOVE_TINY, bound);
+    return ldexp(outward(ldexp(digits, BOUND_BITS)), exponent - BOUND_BITS);
 }
 
 const Expr *region_add_symbol(Region *region, Interval range, const Expr *centre) {
@@ -109,6 +108,7 @@ size_t region_find_axis(const Region *region, const Expr *variable) {
 AxisList region_axes_in(const Region *region, const Expr *e) {
     Arena *scratch = arena_new();
     const ExprList nodes = expr_nodes(scratch, &e, 1);
+    ppm_charge(region->budget.context, COST_NODE * (double)nodes.count);
     bool *occurs = ARENA_NEW(scratch, bool, region->count + 1);
     for (size_t i = 0; i < nodes.count; i++)
         if (!nodes.items[i]->count && is_varying(nodes.items[i]))

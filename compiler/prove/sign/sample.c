@@ -1,11 +1,16 @@
 // Random points over many orders of magnitude, and a pattern search that moves by ratios.
 #include "compiler/prove/sign/sample.h"
 
+#include "compiler/algebra/costs.h"
 #include "compiler/algebra/evaluate.h"
 
 #include <string.h>
 
 enum { SWEEPS = 120, DRAWS_PER_START = 16, WIDEST_DECADES = 14 };
+// Strides are in the logarithm. One that helps is doubled, and one that does not turns and shrinks,
+// until it is near the root of the rounding error, which is as well as a minimum can be placed.
+static const double FIRST_STRIDE = 0.5, LONGEST_STRIDE = 4, TURNING = -0.6, LAST_STRIDE = 1e-7;
+static const double BOTTOMLESS = -1e100; // going lower would only overflow
 
 bool axis_has_inside(const Axis *axis, double x) {
     return axis->range.lo < x && x < axis->range.hi;
@@ -38,6 +43,7 @@ Sampler sampler_new(const Region *region, const Expr *e) {
                      region_axes_in(region, e),
                      centre,
                      ARENA_NEW(region->arena, double, states),
+                     COST_SAMPLE * (double)expr_nodes(region->arena, &e, 1).count,
                      0x9E3779B97F4A7C15U};
 }
 
@@ -47,6 +53,7 @@ double *sampler_point(const Sampler *sampler) {
 }
 
 double sampler_value(Sampler *sampler, const double *point) {
+    ppm_charge(sampler->region->budget.context, sampler->cost);
     ExprPoint at = {.states = sampler->states};
     for (size_t i = 0; i < sampler->axes.count; i++) {
         const size_t k = sampler->axes.items[i];
@@ -113,10 +120,10 @@ static double sweep_axes(Sampler *sampler, double *point, double *strides, doubl
         const double trial = sampler_value(sampler, point);
         if (trial < *value) {
             *value = trial;
-            strides[i] = fmax(fmin(2 * strides[i], 4), -4);
+            strides[i] = fmax(fmin(2 * strides[i], LONGEST_STRIDE), -LONGEST_STRIDE);
         } else {
             point[k] = old;
-            strides[i] *= -0.6;
+            strides[i] *= TURNING;
         }
         longest = fmax(longest, fabs(strides[i]));
     }
@@ -146,11 +153,11 @@ double sampler_descend(Sampler *sampler, double *point) {
     double *strides = ARENA_NEW(region->arena, double, sampler->axes.count);
     double *before = sampler_point(sampler), value = sampler_value(sampler, point);
     for (size_t i = 0; i < sampler->axes.count; i++)
-        strides[i] = 0.5;
+        strides[i] = FIRST_STRIDE;
     for (int sweep = 0; sweep < SWEEPS && !ppm_budget_spent(region->budget); sweep++) {
         if (sweep % 4 == 0)
             memcpy(before, point, region->count * sizeof *point);
-        if (sweep_axes(sampler, point, strides, &value) < 1e-7 || value < -1e100)
+        if (sweep_axes(sampler, point, strides, &value) < LAST_STRIDE || value < BOTTOMLESS)
             break;
         if (sweep % 4 == 3)
             extrapolate(sampler, point, before, &value);
@@ -161,7 +168,7 @@ double sampler_descend(Sampler *sampler, double *point) {
 double sampler_minimum(Sampler *sampler, double *point, size_t starts) {
     const size_t bytes = sampler->region->count * sizeof *point;
     double *start = sampler_point(sampler), *draw = sampler_point(sampler), least = INFINITY;
-    for (size_t i = 0; i < starts && least > -1e100; i++) {
+    for (size_t i = 0; i < starts && least > BOTTOMLESS; i++) {
         double best = INFINITY;
         for (int j = 0; j < DRAWS_PER_START; j++) {
             sample_wide(sampler, draw, 0.5 + WIDEST_DECADES * pow((double)i / (double)starts, 2));

@@ -11,6 +11,7 @@ typedef struct {
     AxisList axes;  // those that occur
     double *centre; // by axis: the centre, or another point inside where there is none
     double *states;
+    double cost; // of one value
     uint64_t random;
 } Sampler;
 

@@ -2,6 +2,7 @@
 // artificial variable of its own, and the system is solvable if their sum can be brought to 0.
 #include "compiler/prove/sign/simplex.h"
 
+#include "compiler/algebra/costs.h"
 #include "compiler/prove/sign/polynomial.h"
 
 // The last row is the sum of those whose artificial variable is still in the basis.
@@ -50,6 +51,7 @@ static void pivot(const Tableau *t, size_t row, size_t column) {
     for (size_t i = 0; i <= t->rows; i++) {
         if (i == row || fmpq_is_zero(entry(t, i, column)))
             continue;
+        ppm_charge(t->region->budget.context, COST_VISIT * (double)t->columns);
         fmpq_set(factor, entry(t, i, column));
         for (size_t j = 0; j < t->columns; j++)
             if (!fmpq_is_zero(entry(t, row, j)))

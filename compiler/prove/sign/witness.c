@@ -2,6 +2,7 @@
 // places where proofs broke down. Only exact or ball arithmetic accepts one.
 #include "compiler/prove/sign/witness.h"
 
+#include "compiler/algebra/costs.h"
 #include "compiler/algebra/derive.h"
 #include "compiler/prove/sign/sample.h"
 #include "runtime/stability/dense.h"
@@ -21,13 +22,18 @@ enum {
     PRECISION = 1024,
 };
 
+// A step off a bound is this much less than the square of the others, so it adds no term of their
+// order.
+static const double INWARD_STEP = 1e-6;
+static const double DIRECTION_NOISE = 1e-13; // the parts of an eigenvector that are only rounding
+
 typedef struct {
     const Region *region;
     Sampler sampler;
     bool wants_zero, inside;
     const Expr *finite;
     size_t misses;
-} Search;
+} WitnessSearch;
 
 static int sign_of_gap(const Region *region, const Expr *below, const Expr *above) {
     if (below && above && below->number && above->number) {
@@ -37,7 +43,7 @@ static int sign_of_gap(const Region *region, const Expr *below, const Expr *abov
     return below && above ? constant_sign(region, expr_sub(region->pool, above, below)) : 1;
 }
 
-static bool is_admissible(const Search *search, Point point) {
+static bool is_admissible(const WitnessSearch *search, Point point) {
     const Region *region = search->region;
     bool off_centre = false;
     for (size_t i = 0; i < region->count; i++) {
@@ -66,7 +72,7 @@ static int rough_sign(const Region *region, const Expr *e, Point point) {
     return sign;
 }
 
-static bool is_witness(const Search *search, Point point) {
+static bool is_witness(const WitnessSearch *search, Point point) {
     const Region *region = search->region;
     const Expr *e = search->sampler.e;
     if (rough_sign(region, e, point) != (search->wants_zero ? 0 : -1) ||
@@ -88,9 +94,10 @@ static const Expr *fraction_near(ExprPool *pool, double x, int digits) {
     return fraction;
 }
 
-static Point rounded(const Search *search, const double *x, int digits, bool as_fractions) {
+static Point rounded(const WitnessSearch *search, const double *x, int digits, bool as_fractions) {
     const Region *region = search->region;
     Point point = ARENA_NEW(region->arena, const Expr *, region->count);
+    ppm_charge(region->budget.context, COST_DECIMAL * (double)region->count);
     for (size_t i = 0; i < region->count; i++) {
         char text[40];
         snprintf(text, sizeof text, "%.*e", digits - 1, x[i]);
@@ -106,7 +113,7 @@ static Point rounded(const Search *search, const double *x, int digits, bool as_
 }
 
 // The shortest witness among the roundings of x.
-static Point try_doubles(const Search *search, const double *x) {
+static Point try_doubles(const WitnessSearch *search, const double *x) {
     Point full = rounded(search, x, DBL_DECIMAL_DIG, false);
     if (!full || (!search->wants_zero && !is_witness(search, full)))
         return NULL;
@@ -118,7 +125,7 @@ static Point try_doubles(const Search *search, const double *x) {
     return search->wants_zero ? NULL : full;
 }
 
-static Point try_sample(Search *search, const double *x) {
+static Point try_sample(WitnessSearch *search, const double *x) {
     if (search->misses > MOST_MISSES || !(sampler_value(&search->sampler, x) < 0))
         return NULL;
     Point point = try_doubles(search, x);
@@ -127,7 +134,7 @@ static Point try_sample(Search *search, const double *x) {
 }
 
 // A hint says nothing of the variables that were eliminated, which are then most often at an end.
-static Point try_hint(Search *search, Point hint) {
+static Point try_hint(WitnessSearch *search, Point hint) {
     const Region *region = search->region;
     double *x = sampler_point(&search->sampler);
     Point exact = ARENA_NEW(region->arena, const Expr *, region->count), found = NULL;
@@ -151,7 +158,7 @@ static Point try_hint(Search *search, Point hint) {
     return found;
 }
 
-static Point try_hints(Search *search) {
+static Point try_hints(WitnessSearch *search) {
     const Hints *hints = search->region->hints;
     Point found = NULL;
     for (size_t i = hints->count; i-- > 0 && !found && !ppm_budget_spent(search->region->budget);)
@@ -160,7 +167,7 @@ static Point try_hints(Search *search) {
 }
 
 // The centre moved by `scale` times a direction, which has a part for each axis that occurs.
-static Point moved_centre(const Search *search, const double *direction, double scale) {
+static Point moved_centre(const WitnessSearch *search, const double *direction, double scale) {
     const Region *region = search->region;
     ExprPool *pool = region->pool;
     Point point = rounded(search, search->sampler.centre, DBL_DECIMAL_DIG, false);
@@ -174,20 +181,21 @@ static Point moved_centre(const Search *search, const double *direction, double 
         // From a bound, a step that is far shorter than the others leads inside.
         const double inward = constant_value(axis->centre) < search->sampler.centre[k] ? 1 : -1;
         if (search->inside && !axis_has_inside(axis, constant_value(point[k])))
-            point[k] = expr_add(pool, axis->centre,
-                                expr_double(pool, inward * axis->typical * scale * scale * 1e-6));
+            point[k] =
+                expr_add(pool, axis->centre,
+                         expr_double(pool, inward * axis->typical * scale * scale * INWARD_STEP));
     }
     return point;
 }
 
-static Point try_direction(Search *search, double *direction) {
+static Point try_direction(WitnessSearch *search, double *direction) {
     const Region *region = search->region;
     const size_t n = search->sampler.axes.count;
     const double length = ppm_largest(n, direction);
     if (!ppm_all_finite(direction, n) || length == 0)
         return NULL;
     for (size_t i = 0; i < n; i++)
-        direction[i] = fabs(direction[i]) < 1e-13 * length ? 0 : direction[i] / length;
+        direction[i] = fabs(direction[i]) < DIRECTION_NOISE * length ? 0 : direction[i] / length;
     double *x = sampler_point(&search->sampler);
     for (int k = 0; k < SCALES && !ppm_budget_spent(region->budget); k++) {
         const double scale = (k % 2 ? -1 : 1) * pow(10, -floor(k / 2.0));
@@ -210,7 +218,7 @@ static bool find_flattest(Arena *arena, size_t n, double *hessian) {
 }
 
 // Down the gradient at the centre, then along the direction of least curvature.
-static Point try_near_centre(Search *search) {
+static Point try_near_centre(WitnessSearch *search) {
     const Region *region = search->region;
     const AxisList axes = search->sampler.axes;
     const size_t n = axes.count;
@@ -239,7 +247,7 @@ static Point try_near_centre(Search *search) {
 Point find_negative(const Region *region, const Expr *e, SearchEffort effort) {
     if (region_enclose(region, e).lo >= 0)
         return NULL;
-    Search search = {.region = region, .sampler = sampler_new(region, e), .inside = true};
+    WitnessSearch search = {.region = region, .sampler = sampler_new(region, e), .inside = true};
     double *x = sampler_point(&search.sampler);
     Point found = effort == SEARCH_THOROUGH ? try_hints(&search) : NULL;
     found = found ? found : try_doubles(&search, x);
@@ -260,7 +268,7 @@ Point find_negative(const Region *region, const Expr *e, SearchEffort effort) {
 }
 
 // The centre, with some coordinates moved to a bound or to a round number.
-static Point draw_special(Search *search, size_t draw) {
+static Point draw_special(WitnessSearch *search, size_t draw) {
     const Region *region = search->region;
     double *x = sampler_point(&search->sampler);
     sample_round(&search->sampler, x);
@@ -278,7 +286,7 @@ static Point draw_special(Search *search, size_t draw) {
 }
 
 Point find_zero(const Region *region, const Expr *e, const Expr *finite, bool inside) {
-    Search search = {region, sampler_new(region, e), true, inside, finite, 0};
+    WitnessSearch search = {region, sampler_new(region, e), true, inside, finite, 0};
     for (size_t i = 0; i < ZERO_DRAWS + region->count && !ppm_budget_spent(region->budget); i++) {
         Point point = draw_special(&search, i);
         if (is_witness(&search, point))

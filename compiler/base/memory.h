@@ -1,0 +1,16 @@
+// Allocation that never returns NULL, for the arena and for the libraries that cannot report a
+// failure. Running out of memory is the one condition that ends the program from within: with a
+// message and status 3.
+#ifndef COMPILER_BASE_MEMORY_H
+#define COMPILER_BASE_MEMORY_H
+
+#include <stddef.h>
+
+_Noreturn void memory_exhausted(void);
+
+// As malloc, calloc and realloc.
+void *memory_new(size_t bytes);
+void *memory_zeroed(size_t count, size_t size);
+void *memory_resize(void *memory, size_t bytes);
+
+#endif
