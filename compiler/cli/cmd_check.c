@@ -11,7 +11,8 @@ static const PpmFlag flags[] = {
 
 static PpmStatus check(const Invocation *call) {
     const Judgements all =
-        claims_judge(call->arena, call->model, call->budget.context, ppm_budget_left(call->budget));
+        claims_judge(call->arena, call->model, (PpmBudget){call->budget.context, INFINITY},
+                     ppm_budget_left(call->budget));
     (ppm_argument(call->arguments, "--json") ? claims_write_json
                                              : claims_write_text)(call->arena, &all, call->out);
     return all.tally[CLAIM_HOLDS] == call->model->claim_count ? PPM_OK : PPM_NOT_UPHELD;

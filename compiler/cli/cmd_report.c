@@ -26,8 +26,7 @@ static const char *model_words(const Invocation *call) {
 }
 
 static PpmStatus report(const Invocation *call) {
-    ReportOptions options = {model_words(call), ppm_budget_left(call->budget), stderr,
-                             call->budget.context};
+    const ReportOptions options = {model_words(call), call->budget, stderr};
     if (!ppm_argument(call->arguments, "-o") && isatty(fileno(call->out)))
         return ppm_fail(call->error, PPM_BAD_INPUT, "say where the page goes, as in: ppm %s",
                         call->arguments->usage->example);

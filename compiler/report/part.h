@@ -79,6 +79,7 @@ PpmStatus part_run(Part *part, const Model *model, const char *settings, const c
                    const char *caption, const char **ending);
 PpmStatus part_sweep(Part *part, const char *measure, size_t points, double until,
                      const char *caption);
+double part_run_length(const Part *part);
 // The value of --vary for the part's axis.
 const char *part_range(const Part *part);
 

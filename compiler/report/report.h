@@ -14,9 +14,9 @@ enum { REPORT_DEFAULT_SECONDS = 8 };
 typedef struct {
     // For the commands shown: the file and its settings, quoted for a shell.
     const char *model_words;
-    double seconds;      // of work for a part, at most; the whole page gets a few times that
-    FILE *messages;      // gets a warning for each part that is incomplete
-    PpmContext *context; // the pool's; each part starts it afresh in its own process
+    // For a part, at most; the whole page gets a few times that. Its context is the pool's.
+    PpmBudget budget;
+    FILE *messages; // gets a warning for each part that is incomplete
 } ReportOptions;
 
 // A part that fails or runs out of budget says so in its place, and the rest are kept.

@@ -67,7 +67,7 @@ static void confine(pid_t parent, double processor_seconds) {
 }
 
 static _Noreturn void work(Part *part, pid_t parent) {
-    PpmContext *context = part->options->context;
+    PpmContext *context = part->options->budget.context;
     *context = (PpmContext){.warn = context->warn, .listener = context->listener};
     part->budget = ppm_budget(context, part->seconds);
     dup2(fileno(part->messages), STDERR_FILENO);
@@ -193,7 +193,7 @@ static void give_up(Part *part) {
 
 // The parts share the page's work equally. What they leave then goes to those that wanted more.
 void parts_run(Part *parts, size_t count, size_t costly) {
-    const double most = parts->options->seconds,
+    const double most = ppm_budget_left(parts->options->budget),
                  first = fmin(most, WHOLE_BUDGETS * most / (double)costly);
     signal(SIGCHLD, SIG_DFL); // were it ignored, there would be no statuses to wait for
     run_round(parts, count, first);

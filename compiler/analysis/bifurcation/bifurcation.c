@@ -11,7 +11,7 @@
 #include <string.h>
 
 enum {
-    MOST_VALUES = 16,  // on one axis: the even ones, the small ones and two by the edges
+    MOST_VALUES = 16,  // on one axis: the spread ones, the small ones and two by the edges
     MOST_SMALL = 6,    // values towards 0
     MOST_GAPS = 12,    // between branch points, that get seeds of their own
     PLANE_STRIDE = 3,  // of the crossings of the lines, one in this many gets seeds
@@ -28,8 +28,8 @@ static const double END_SHARE = 1.0 / 3;
 // Fractions of a range. They are uneven, to miss the round values where special points tend to lie.
 static const double UNEVEN[] = {0.5137, 0.2371, 0.7649, 0.1093, 0.8821, 0.3767, 0.6311};
 static const double OFF_CENTRE = 0.4873, BY_THE_EDGE = 0.0013, OFF_STEP = 0.213;
-// Small values go down from a tenth of the range, where the even ones end, by this many decades.
-static const double DECADES_APART = 0.9;
+// Small values go down from where the spread ones end, by this many decades.
+static const double SMALL_TOP = 0.1, DECADES_APART = 0.9;
 // Branch points that are closer than this, relative, have no gap between them worth seeding.
 static const double NARROWEST_GAP = 1e-6;
 
@@ -67,10 +67,10 @@ static AxisValues inner_values(const PpmRange *range, double floor) {
     AxisValues values = {0};
     for (size_t i = 0; i < sizeof UNEVEN / sizeof *UNEVEN; i++)
         values.items[values.count++] = rounded(range->low + UNEVEN[i] * span, span);
-    const double orders = log10(0.1 * fabs(far) / floor);
+    const double orders = log10(SMALL_TOP * fabs(far) / floor);
     const int count = (int)fmin(fmax(orders / DECADES_APART, 0), MOST_SMALL);
     for (int i = 1; i <= count; i++) {
-        const double value = 0.1 * far * pow(10, -orders * (i - OFF_STEP) / count);
+        const double value = SMALL_TOP * far * pow(10, -orders * (i - OFF_STEP) / count);
         if (value > range->low && value < range->high)
             values.items[values.count++] = rounded(value, fabs(value));
     }
@@ -82,7 +82,7 @@ static void add_seed(DiagramSearch *search, const Equilibrium *point, const doub
     double *z = ARENA_NEW(search->arena, double, n + 2);
     for (size_t j = 0; j < n; j++) {
         const size_t i = search->meaning.independent.items[j]->index;
-        const bool may_be_zero = point->low && point->low[i] <= 0 && point->high[i] >= 0;
+        const bool may_be_zero = point->low[i] <= 0 && point->high[i] >= 0;
         z[j] = may_be_zero ? 0 : point->state[i];
     }
     memcpy(z + n, params, 2 * sizeof *z);
@@ -283,10 +283,10 @@ static bool prepare(DiagramSearch *search) {
     Bifurcation *result = search->result;
     const Model *model = result->model;
     const BifurcationOptions *options = &result->options;
-    const Expr *free[2] = {0};
+    const Expr *varied[2] = {0};
     for (size_t a = 0; a < options->axis_count; a++)
-        free[a] = expr_leaf(model->pool, EXPR_PARAM, options->axes[a].param);
-    search->meaning = meaning_of(search->arena, model, (ExprList){free, options->axis_count});
+        varied[a] = expr_leaf(model->pool, EXPR_PARAM, options->axes[a].param);
+    search->meaning = meaning_of(search->arena, model, (ExprList){varied, options->axis_count});
     result->refusal.obstacle = search->meaning.obstacle;
     if (!accepts(model, options, &result->refusal))
         return false;

@@ -11,6 +11,8 @@
 // A state that a total determines is 0 when it is within this share of the terms that it is made
 // of.
 static const double CANCELLED = 1e-12;
+// In nanoseconds, for each operation of a kernel.
+static const double COMPILING_COST = 4000;
 
 typedef struct {
     Arena *arena;
@@ -232,6 +234,7 @@ static bool compile(const SlotModel *b, ExprList outputs, size_t directions,
         return false;
     }
     kernel->operations = expr_nodes(b->arena, outputs.items, outputs.count).count + outputs.count;
+    ppm_charge(expr_pool_context(b->pool), COMPILING_COST * (double)kernel->operations);
     kernel->call = kernel_compile(b->pool, inputs.items, inputs.count, outputs.items, outputs.count,
                                   &b->refusal->failure);
     b->refusal->kind = kernel->call ? DIAGRAM_NOT_REFUSED : DIAGRAM_FAILED;

@@ -116,7 +116,7 @@ static void release(void *arena) {
     arena_free(arena);
 }
 
-Judgements claims_judge(Arena *arena, const Model *model, PpmContext *context, double seconds) {
+Judgements claims_judge(Arena *arena, const Model *model, PpmBudget whole, double seconds) {
     static bool (*const judges[])(ClaimCheck *) = {
         [CLAIM_EQUILIBRIUM] = judge_point,  [CLAIM_STABLE] = judge_point,
         [CLAIM_UNSTABLE] = judge_point,     [CLAIM_HOPF] = judge_special_point,
@@ -127,7 +127,8 @@ Judgements claims_judge(Arena *arena, const Model *model, PpmContext *context, d
     for (size_t i = 0; i < model->claim_count; i++) {
         const ModelClaim *claim = all.items[i].claim = &model->claims[i];
         const ModelMeaning meaning = meaning_of(arena_new(), model, (ExprList){0});
-        const Region domain = model_domain(&meaning, ppm_budget(context, seconds));
+        const Region domain = model_domain(
+            &meaning, ppm_budget(whole.context, fmin(seconds, ppm_budget_left(whole))));
         ClaimCheck check = {model,
                             claim,
                             meaning,

@@ -55,8 +55,9 @@ typedef struct {
 
 enum { CLAIM_DEFAULT_SECONDS = 5 };
 
-// Each claim has a budget of `seconds` to itself. The result lives in `arena` and the model's pool.
-Judgements claims_judge(Arena *arena, const Model *model, PpmContext *context, double seconds);
+// Each claim has `seconds` to itself while the whole budget lasts. The result lives in `arena` and
+// the model's pool.
+Judgements claims_judge(Arena *arena, const Model *model, PpmBudget whole, double seconds);
 
 ClaimVerdict finding_verdict(FindingKind kind);
 ClaimEvidence finding_evidence(FindingKind kind);

@@ -7,14 +7,14 @@
 // Failures among the findings; and slow claims that the part has room for.
 enum { MOST_NAMED = 3, MOST_SLOW = 4 };
 
-// Of the part's time, so that a slow claim is undecided before the whole part is lost.
+// Of the part's budget, so that slow claims leave some for the quick ones after them.
 static const double JUDGING_SHARE = 0.8;
 
 PpmStatus write_claims(Part *part) {
     const size_t total = part->model->claim_count;
     const double seconds =
         fmin(CLAIM_DEFAULT_SECONDS, JUDGING_SHARE * part->seconds / fmin((double)total, MOST_SLOW));
-    const Judgements all = claims_judge(part->arena, part->model, part->options->context, seconds);
+    const Judgements all = claims_judge(part->arena, part->model, part->budget, seconds);
     part_finding(part,
                  arena_format(part->arena, "Upheld: %zu of %zu. Refuted: %zu. Undecided: %zu.",
                               all.tally[CLAIM_HOLDS], total, all.tally[CLAIM_FAILS],

@@ -83,11 +83,6 @@ static const PpmSpecialPoint *hopf_point(const Bifurcation *bifurcation, bool ch
     return NULL;
 }
 
-static double run_length(const Part *part) {
-    const ExprPoint start = model_start(part->model);
-    return expr_evaluate(part->model->until, &start);
-}
-
 // What a map does where no fixed point is stable is seen only by running it.
 static PpmStatus add_orbits(Part *part) {
     if (part_sweep(part, "orbit", ORBIT_RUNS, MAP_STEPS,
@@ -123,15 +118,16 @@ static PpmStatus add_run_beside(Part *part, const PpmSample *hopf, bool above) {
     const double delay = rounded(arena, hopf->params[0] * (above ? 1 + BESIDE : 1 - BESIDE), 2);
     const double until = rounded(arena, PERIODS_SHOWN * hopf->period, 1);
     const char *setting = arena_format(arena, "%s=%g", model->params[part->axis.param].name, delay);
-    return part_run(
-        part,
-        model_with(model, expr_leaf(model->pool, EXPR_PARAM, part->axis.param),
-                   expr_double(model->pool, delay)),
-        arena_format(arena, "--set %s", shell_word(arena, setting)),
-        (const char *[]){"--until", arena_format(arena, "%g", fmax(until, run_length(part))), NULL},
-        arena_format(arena, "%s the critical delay, at %s = %g.", above ? "Above" : "Below",
-                     name_html(part), delay),
-        NULL);
+    return part_run(part,
+                    model_with(model, expr_leaf(model->pool, EXPR_PARAM, part->axis.param),
+                               expr_double(model->pool, delay)),
+                    arena_format(arena, "--set %s", shell_word(arena, setting)),
+                    (const char *[]){"--until",
+                                     arena_format(arena, "%g", fmax(until, part_run_length(part))),
+                                     NULL},
+                    arena_format(arena, "%s the critical delay, at %s = %g.",
+                                 above ? "Above" : "Below", name_html(part), delay),
+                    NULL);
 }
 
 PpmStatus write_delay(Part *part) {

@@ -8,7 +8,7 @@
 enum { MOST_ROWS = 40, MOST_FORMS = 12, MOST_STABLE_NAMED = 3 };
 enum { DIGITS = 7, LONGEST_TYPESET = 130, LONGEST_FORMULA = 4000 };
 
-// Of the part's budget, for the search; and of that, for formulas, which are seldom shown if slow.
+// Of the part's budget, for the search; and of that, for formulas: slow ones are too long to show.
 static const double SEARCH_SHARE = 0.5, FORMS_SHARE = 0.5;
 
 static const char *state_text(const Part *part, const double *state) {

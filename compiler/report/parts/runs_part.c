@@ -154,12 +154,15 @@ PpmStatus write_control(Part *part) {
                     "The control that this takes.", NULL);
 }
 
-PpmStatus write_sweep(Part *part) {
+double part_run_length(const Part *part) {
     const ExprPoint start = model_start(part->model);
+    return expr_evaluate(part->model->until, &start);
+}
+
+PpmStatus write_sweep(Part *part) {
     part_note(part,
               "With events or forcing there are no equilibria to follow, so this shows runs.");
     part_publish(part);
-    return part_sweep(part, "range", SWEEP_POINTS,
-                      SWEEP_LENGTHS * expr_evaluate(part->model->until, &start),
+    return part_sweep(part, "range", SWEEP_POINTS, SWEEP_LENGTHS * part_run_length(part),
                       "Each state over the second half of a long run.");
 }
