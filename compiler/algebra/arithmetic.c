@@ -11,7 +11,7 @@
 enum { HIGHEST_SPREAD_POWER = 16 };
 // A total of 5,000 states is not copied into each of 5,000 equations.
 enum { LONGEST_FLATTENED_SUM = 64 };
-enum { LONGEST_INSERTED = 12 };
+enum { LONGEST_INSERTED = 12 }; // see sort_items
 
 // A term is `weight` times `rest`. A factor is `base` to the power of `weight` times `rest`.
 typedef struct {
@@ -19,13 +19,13 @@ typedef struct {
     const Expr *base;  // NULL in a term
     const Expr *weight;
     ExprSlice rest;
-} Item;
+} LikeItem;
 
 typedef struct {
-    Item *items;
+    LikeItem *items;
     size_t count;
     const Expr *number; // all the plain numbers, combined
-} Items;
+} LikeItems;
 
 static const Expr *weight_of(ExprPool *pool, const Expr *e) {
     const Expr *coefficient = expr_coefficient(e);
@@ -33,18 +33,18 @@ static const Expr *weight_of(ExprPool *pool, const Expr *e) {
 }
 
 static int item_order(const void *left, const void *right) {
-    const Item *a = left, *b = right;
+    const LikeItem *a = left, *b = right;
     return a->base != b->base ? expr_order(a->base, b->base) : expr_slice_order(a->rest, b->rest);
 }
 
 // Most lists are short and nearly in order, where insertion is several times faster than qsort.
-static void sort_items(Item *items, size_t count) {
+static void sort_items(LikeItem *items, size_t count) {
     if (count > LONGEST_INSERTED) {
         qsort(items, count, sizeof *items, item_order);
         return;
     }
     for (size_t i = 1; i < count; i++) {
-        const Item item = items[i];
+        const LikeItem item = items[i];
         size_t j = i;
         for (; j > 0 && item_order(&item, &items[j - 1]) < 0; j--)
             items[j] = items[j - 1];
@@ -52,11 +52,11 @@ static void sort_items(Item *items, size_t count) {
     }
 }
 
-static void merge_like(ExprPool *pool, Items *list) {
+static void merge_like(ExprPool *pool, LikeItems *list) {
     sort_items(list->items, list->count);
     size_t kept = 0;
     for (size_t i = 0; i < list->count; i++) {
-        Item *last = kept ? &list->items[kept - 1] : NULL;
+        LikeItem *last = kept ? &list->items[kept - 1] : NULL;
         if (last && item_order(last, &list->items[i]) == 0) {
             last->weight = number_add(pool, last->weight, list->items[i].weight);
             last->whole = NULL;
@@ -99,14 +99,14 @@ static bool is_negated_sum(const Expr *e) {
            is_short_sum(e->args[1]);
 }
 
-static ExprSlice terms_of(const Expr *const *e) {
+static ExprSlice flattened_terms(const Expr *const *e) {
     if (is_negated_sum(*e))
         e = &(*e)->args[1];
     return is_short_sum(*e) ? expr_operands(e, EXPR_SUM) : (ExprSlice){e, 1};
 }
 
-static void add_term(ExprPool *pool, Items *list, const Expr *const *term, bool negate) {
-    Item item = {*term, NULL, weight_of(pool, *term), expr_factors(term)};
+static void add_term(ExprPool *pool, LikeItems *list, const Expr *const *term, bool negate) {
+    LikeItem item = {*term, NULL, weight_of(pool, *term), expr_factors(term)};
     if (negate) {
         item.whole = NULL;
         item.weight = number_multiply(pool, expr_integer(pool, -1), item.weight);
@@ -119,27 +119,27 @@ static void add_term(ExprPool *pool, Items *list, const Expr *const *term, bool 
         list->number = number_add(pool, list->number, item.weight);
 }
 
-static Items gather_terms(ExprPool *pool, const Expr *const *terms, size_t count) {
+static LikeItems gather_terms(ExprPool *pool, const Expr *const *terms, size_t count) {
     size_t total = 0;
     for (size_t i = 0; i < count; i++)
-        total += terms_of(&terms[i]).count;
-    Items list = {POOL_SCRATCH(pool, Item, total), 0, expr_integer(pool, 0)};
+        total += flattened_terms(&terms[i]).count;
+    LikeItems list = {POOL_SCRATCH(pool, LikeItem, total), 0, expr_integer(pool, 0)};
     for (size_t i = 0; i < count; i++) {
-        const ExprSlice inner = terms_of(&terms[i]);
+        const ExprSlice inner = flattened_terms(&terms[i]);
         for (size_t j = 0; j < inner.count; j++)
             add_term(pool, &list, &inner.items[j], is_negated_sum(terms[i]));
     }
     return list;
 }
 
-static const Expr *join_terms(ExprPool *pool, const Items *list) {
+static const Expr *join_terms(ExprPool *pool, const LikeItems *list) {
     const Expr **args = POOL_SCRATCH(pool, const Expr *, list->count + 1);
     size_t count = 0;
     bool flat = true;
     if (!expr_is(list->number, 0))
         args[count++] = list->number;
     for (size_t i = 0; i < list->count; i++) {
-        const Item *item = &list->items[i];
+        const LikeItem *item = &list->items[i];
         const Expr *term = item->whole ? item->whole : scaled(pool, item->weight, item->rest);
         if (expr_is(term, 0))
             continue;
@@ -159,27 +159,27 @@ const Expr *expr_sum(ExprPool *pool, const Expr *const *terms, size_t count) {
     if (count == 1)
         return terms[0];
     const ScratchMark mark = pool_mark(pool);
-    Items list = gather_terms(pool, terms, count);
+    LikeItems list = gather_terms(pool, terms, count);
     merge_like(pool, &list);
     return pool_release(pool, mark, join_terms(pool, &list));
 }
 
-static void add_factor(ExprPool *pool, Items *list, const Expr *factor) {
+static void add_factor(ExprPool *pool, LikeItems *list, const Expr *factor) {
     if (factor->kind == EXPR_NUMBER || factor->kind == EXPR_UNDEFINED)
         list->number = number_multiply(pool, list->number, factor);
     else if (factor->kind == EXPR_POWER)
         list->items[list->count++] =
-            (Item){factor, factor->args[0], weight_of(pool, factor->args[1]),
-                   expr_factors(&factor->args[1])};
+            (LikeItem){factor, factor->args[0], weight_of(pool, factor->args[1]),
+                       expr_factors(&factor->args[1])};
     else
-        list->items[list->count++] = (Item){factor, factor, expr_integer(pool, 1), {NULL, 0}};
+        list->items[list->count++] = (LikeItem){factor, factor, expr_integer(pool, 1), {NULL, 0}};
 }
 
-static Items gather_factors(ExprPool *pool, const Expr *const *factors, size_t count) {
+static LikeItems gather_factors(ExprPool *pool, const Expr *const *factors, size_t count) {
     size_t total = 0;
     for (size_t i = 0; i < count; i++)
         total += expr_operands(&factors[i], EXPR_PRODUCT).count;
-    Items list = {POOL_SCRATCH(pool, Item, total), 0, expr_integer(pool, 1)};
+    LikeItems list = {POOL_SCRATCH(pool, LikeItem, total), 0, expr_integer(pool, 1)};
     for (size_t i = 0; i < count; i++) {
         const ExprSlice inner = expr_operands(&factors[i], EXPR_PRODUCT);
         for (size_t j = 0; j < inner.count; j++)
@@ -188,12 +188,12 @@ static Items gather_factors(ExprPool *pool, const Expr *const *factors, size_t c
     return list;
 }
 
-static const Expr *join_factors(ExprPool *pool, const Items *list) {
+static const Expr *join_factors(ExprPool *pool, const LikeItems *list) {
     const Expr **args = POOL_SCRATCH(pool, const Expr *, list->count + 1);
     size_t count = 0;
     bool flat = true;
     for (size_t i = 0; i < list->count; i++) {
-        const Item *item = &list->items[i];
+        const LikeItem *item = &list->items[i];
         const Expr *factor = item->whole;
         if (!factor)
             factor = expr_pow(pool, item->base, scaled(pool, item->weight, item->rest));
@@ -214,7 +214,7 @@ const Expr *expr_product(ExprPool *pool, const Expr *const *factors, size_t coun
     if (count == 1)
         return factors[0];
     const ScratchMark mark = pool_mark(pool);
-    Items list = gather_factors(pool, factors, count);
+    LikeItems list = gather_factors(pool, factors, count);
     merge_like(pool, &list);
     return pool_release(pool, mark, join_factors(pool, &list));
 }

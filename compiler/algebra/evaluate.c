@@ -6,6 +6,8 @@
 
 #include <math.h>
 
+enum { FEW_LEAVES = 8 }; // a node of fewer is quicker to work out again than to look up
+
 typedef struct {
     const ExprPoint *point;
     size_t visits;
@@ -30,16 +32,13 @@ static double sum(Evaluator *evaluator, const Expr *e) {
 // Quotients are divided, not multiplied by a rounded reciprocal, so that floor(t/49) is 1 at 49.
 static double product(Evaluator *evaluator, const Expr *e) {
     double result = 1;
+    for (size_t i = 0; i < e->count; i++)
+        if (e->args[i]->kind != EXPR_NUMBER && !expr_is_divisor(e->args[i]))
+            result *= evaluate(evaluator, e->args[i]);
     for (size_t i = 0; i < e->count; i++) {
-        const Expr *factor = e->args[i], *exponent = expr_exponent(factor);
-        if (factor->kind != EXPR_NUMBER && !(exponent && expr_is_negated(exponent)))
-            result *= evaluate(evaluator, factor);
-    }
-    for (size_t i = 0; i < e->count; i++) {
-        const Expr *factor = e->args[i], *exponent = expr_exponent(factor);
-        if (exponent && expr_is_negated(exponent))
-            result /=
-                raise_to(evaluate(evaluator, factor->args[0]), -evaluate(evaluator, exponent));
+        const Expr *const *power = e->args[i]->args;
+        if (expr_is_divisor(e->args[i]))
+            result /= raise_to(evaluate(evaluator, power[0]), -evaluate(evaluator, power[1]));
     }
     const Expr *number = expr_coefficient(e);
     if (!number)
@@ -69,11 +68,11 @@ static double operation(Evaluator *evaluator, const Expr *e) {
     if (e->kind == EXPR_NOT)
         return a == 0;
     if (e->count == 1)
-        return builtin_info((Builtin)e->index)->unary(a);
+        return call_info(e)->unary(a);
     const double b = evaluate(evaluator, e->args[1]);
     if (e->kind == EXPR_COMPARE)
         return isnan(b) ? b : relation_holds((Relation)e->index, (a > b) - (a < b));
-    return e->kind == EXPR_POWER ? raise_to(a, b) : builtin_info((Builtin)e->index)->binary(a, b);
+    return e->kind == EXPR_POWER ? raise_to(a, b) : call_info(e)->binary(a, b);
 }
 
 static double compute(Evaluator *evaluator, const Expr *e) {
@@ -108,7 +107,7 @@ static double compute(Evaluator *evaluator, const Expr *e) {
 }
 
 static double evaluate(Evaluator *evaluator, const Expr *e) {
-    const bool is_cheap = e->depth < 2 && e->count < 8;
+    const bool is_cheap = e->depth < 2 && e->count < FEW_LEAVES;
     if (is_cheap || ++evaluator->visits <= EXPR_UNSHARED_VISITS)
         return compute(evaluator, e);
     ExprMap *known = evaluator->known;

@@ -43,41 +43,32 @@ static void mathml_word(Text *text, const char *word) {
     text_add(text, is_number(word) ? "</mn>" : "</mi>");
 }
 
-static void add_words(Text *text, const char *list, void (*add_word)(Text *, const char *),
-                      const char *comma) {
-    for (;; list++) {
+// The `marks` go before the stem, before the subscript, between its words and after it.
+static const char *set_name(Arena *arena, const char *name, void (*add_word)(Text *, const char *),
+                            const char *const marks[4]) {
+    const NameParts parts = name_parts(arena, name);
+    Text text = {.arena = arena};
+    text_add(&text, *parts.subscript ? marks[0] : "");
+    add_word(&text, parts.stem);
+    const char *list = parts.subscript;
+    for (bool more = *list; more; list++) {
         const size_t length = strcspn(list, ",");
-        add_word(text, arena_format(text->arena, "%.*s", (int)length, list));
+        text_add(&text, marks[list == parts.subscript ? 1 : 2]);
+        add_word(&text, arena_format(arena, "%.*s", (int)length, list));
         list += length;
-        if (!*list)
-            return;
-        text_add(text, comma);
+        more = *list;
     }
+    text_add(&text, *parts.subscript ? marks[3] : "");
+    return text_string(&text);
 }
 
 const char *name_latex(Arena *arena, const char *name) {
-    const NameParts parts = name_parts(arena, name);
-    Text text = {.arena = arena};
-    latex_word(&text, parts.stem);
-    if (*parts.subscript) {
-        text_add(&text, "_{");
-        add_words(&text, parts.subscript, latex_word, ",");
-        text_add(&text, "}");
-    }
-    return text_string(&text);
+    return set_name(arena, name, latex_word, (const char *[]){"", "_{", ",", "}"});
 }
 
 const char *name_mathml(Arena *arena, const char *name) {
-    const NameParts parts = name_parts(arena, name);
-    Text text = {.arena = arena};
-    text_add(&text, *parts.subscript ? "<msub>" : "");
-    mathml_word(&text, parts.stem);
-    if (*parts.subscript) {
-        text_add(&text, "<mrow>");
-        add_words(&text, parts.subscript, mathml_word, "<mo>,</mo>");
-        text_add(&text, "</mrow></msub>");
-    }
-    return text_string(&text);
+    return set_name(arena, name, mathml_word,
+                    (const char *[]){"<msub>", "<mrow>", "<mo>,</mo>", "</mrow></msub>"});
 }
 
 #define LATEX_BRACKETS(inside) "\\left(" inside "\\right)"

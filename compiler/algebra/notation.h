@@ -65,6 +65,9 @@ typedef struct {
 
 extern const Notation text_notation, latex_notation, mathml_notation;
 
+// Of all the text that is formed for one purpose.
+enum { EXPR_MAX_PRINTED_IN_ALL = 16 * EXPR_MAX_PRINTED_BYTES };
+
 // Returns NULL if the text is longer than EXPR_MAX_PRINTED_BYTES.
 const char *expr_print(Arena *arena, const Expr *e, const ExprNames *names,
                        const Notation *notation);

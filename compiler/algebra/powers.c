@@ -3,7 +3,7 @@
 
 #include "compiler/algebra/term.h"
 
-enum { MOST_FACTORS = 16 };
+enum { MOST_FACTORS = 16 }; // as merging takes time in their square
 
 // The exponent of `base` among the factors of `e`, or NULL if it is not one of them.
 static const Expr *exponent_in(ExprPool *pool, const Expr *e, const Expr *base) {
@@ -31,10 +31,10 @@ static const Expr *multiplicity(ExprPool *pool, const Expr *rest, const Expr *ba
         return NULL;
     // Dividing by a factor of the base that `rest` lacks would make a pole where there was none.
     for (size_t i = 0; i < base->count; i++) {
-        const Expr *factor = base->args[i], *exponent = expr_exponent(factor);
-        if (factor->kind == EXPR_NUMBER || (exponent && expr_is_negated(exponent)))
+        const Expr *factor = base->args[i];
+        if (factor->kind == EXPR_NUMBER || expr_is_divisor(factor))
             continue;
-        const Expr *own = exponent ? NULL : exponent_in(pool, rest, factor);
+        const Expr *own = expr_exponent(factor) ? NULL : exponent_in(pool, rest, factor);
         if (!own || !expr_is_integer(own) || own->value < held->value)
             return NULL;
     }
@@ -109,20 +109,16 @@ static const Expr *merge_rule(void *pool, const Expr *e) {
     return expr_merge_powers(pool, e);
 }
 
-static bool is_divisor(const Expr *e) {
-    return e->kind == EXPR_POWER && expr_is_negated(e->args[1]);
-}
-
 const Expr *expr_join_powers(ExprPool *pool, const Expr *e, SplitPowers *split) {
     ExprMap memo = {.arena = expr_pool_arena(pool)}, divisors = memo;
     e = expr_rewrite(pool, expr_substitute(pool, e, &split->meanings), merge_rule, pool, &memo);
     const ExprList before = expr_nodes(memo.arena, &split->original, 1);
     for (size_t i = 0; i < before.count; i++)
-        if (is_divisor(before.items[i]))
+        if (expr_is_divisor(before.items[i]))
             expr_map_put(&divisors, before.items[i]->args[0], e);
     const ExprList after = expr_nodes(memo.arena, &e, 1);
     for (size_t i = 0; i < after.count; i++)
-        if (is_divisor(after.items[i]) && !expr_map_get(&divisors, after.items[i]->args[0]))
+        if (expr_is_divisor(after.items[i]) && !expr_map_get(&divisors, after.items[i]->args[0]))
             return NULL;
     return e;
 }

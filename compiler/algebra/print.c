@@ -10,9 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-// Each level of nesting copies the text within it.
-static const size_t MOST_COPIED_BYTES = 16 * (size_t)EXPR_MAX_PRINTED_BYTES;
-
 const Notation text_notation = {
     .dialect = IN_MODEL,
     .forms =
@@ -46,49 +43,49 @@ const Notation text_notation = {
 typedef struct {
     const char *text;
     Binding binds;
-} Piece;
+} Printed;
 
 typedef struct {
     Arena *arena; // lasts for one call
     const ExprNames *names;
     const Notation *notation;
     ExprMap known;
-    size_t copied;
+    size_t copied; // each level of nesting copies the text within it
     bool too_long;
-} Printer;
+} ExprPrinter;
 
-static Piece print(Printer *printer, const Expr *e);
+static Printed print(ExprPrinter *printer, const Expr *e);
 
 static const char *either(const char *own, const char *usual) {
     return own ? own : usual;
 }
 
-static Piece atom(const char *text) {
-    return (Piece){text, BINDS_ATOM};
+static Printed atom(const char *text) {
+    return (Printed){text, BINDS_ATOM};
 }
 
-static void append(Printer *printer, Text *text, const char *bytes, size_t length) {
+static void append(ExprPrinter *printer, Text *text, const char *bytes, size_t length) {
     printer->copied += length;
-    if (text->length + length > EXPR_MAX_PRINTED_BYTES || printer->copied > MOST_COPIED_BYTES)
+    if (text->length + length > EXPR_MAX_PRINTED_BYTES || printer->copied > EXPR_MAX_PRINTED_IN_ALL)
         printer->too_long = true;
     if (!printer->too_long)
         text_add_bytes(text, bytes, length);
 }
 
-static void append_string(Printer *printer, Text *text, const char *string) {
+static void append_string(ExprPrinter *printer, Text *text, const char *string) {
     if (!printer->too_long)
         append(printer, text, string, strlen(string));
 }
 
-static Piece apply(Printer *printer, FormKind kind, const Piece *operands);
+static Printed apply(ExprPrinter *printer, FormKind kind, const Printed *operands);
 
-static void append_operand(Printer *printer, Text *text, Piece piece, Binding needs) {
+static void append_operand(ExprPrinter *printer, Text *text, Printed piece, Binding needs) {
     if (piece.binds < needs)
         piece = apply(printer, FORM_BRACKETS, &piece);
     append_string(printer, text, piece.text);
 }
 
-static Piece fill(Printer *printer, const Form *form, const Piece *operands) {
+static Printed fill(ExprPrinter *printer, const Form *form, const Printed *operands) {
     Text text = {.arena = printer->arena};
     const char *rest = form->pattern;
     for (const char *mark; operands && (mark = strchr(rest, '@')); rest = mark + 2) {
@@ -96,25 +93,25 @@ static Piece fill(Printer *printer, const Form *form, const Piece *operands) {
         append_operand(printer, &text, operands[mark[1] - '1'], form->needs[mark[1] - '1']);
     }
     append_string(printer, &text, rest);
-    return (Piece){text_string(&text), form->binds};
+    return (Printed){text_string(&text), form->binds};
 }
 
-static Piece apply(Printer *printer, FormKind kind, const Piece *operands) {
+static Printed apply(ExprPrinter *printer, FormKind kind, const Printed *operands) {
     const Form *form = &printer->notation->forms[kind];
     return fill(printer, form->pattern ? form : &text_notation.forms[kind], operands);
 }
 
-static Piece print_name(const Printer *printer, const char *name) {
+static Printed print_name(const ExprPrinter *printer, const char *name) {
     return atom(printer->notation->name ? printer->notation->name(printer->arena, name) : name);
 }
 
-static Piece print_digits(Printer *printer, const char *digits) {
+static Printed print_digits(ExprPrinter *printer, const char *digits) {
     const char *mark = strchr(digits, 'e');
     if (!mark)
-        return apply(printer, FORM_NUMBER, (Piece[]){atom(digits)});
+        return apply(printer, FORM_NUMBER, (Printed[]){atom(digits)});
     const char *mantissa = arena_format(printer->arena, "%.*s", (int)(mark - digits), digits);
     const char *exponent = arena_format(printer->arena, "%ld", strtol(mark + 1, NULL, 10));
-    return apply(printer, FORM_SCIENTIFIC, (Piece[]){atom(mantissa), atom(exponent)});
+    return apply(printer, FORM_SCIENTIFIC, (Printed[]){atom(mantissa), atom(exponent)});
 }
 
 static const char *integer_digits(Arena *arena, mpz_srcptr z) {
@@ -128,7 +125,7 @@ typedef struct {
 } Digits;
 
 // Decimals stay decimals, but a coefficient that is a few halves or quarters is a fraction: x/2.
-static Digits digits_of(const Printer *printer, const Expr *e, bool coefficient) {
+static Digits digits_of(const ExprPrinter *printer, const Expr *e, bool coefficient) {
     mpz_srcptr above = mpq_numref(e->number), below = mpq_denref(e->number);
     const bool exact_in_doubles =
         mpz_sizeinbase(above, 2) <= DBL_MANT_DIG && mpz_sizeinbase(below, 2) <= DBL_MANT_DIG;
@@ -147,12 +144,13 @@ static Digits digits_of(const Printer *printer, const Expr *e, bool coefficient)
 
 // The factors on one side of a fraction's line.
 typedef struct {
-    Piece first;
+    Printed first;
     Text text;
     size_t count;
-} Side;
+} FractionSide;
 
-static void add_factor(Printer *printer, Side *side, Piece piece, bool starts_with_digit) {
+static void add_factor(ExprPrinter *printer, FractionSide *side, Printed piece,
+                       bool starts_with_digit) {
     const char *times = either(printer->notation->times, text_notation.times);
     if (starts_with_digit)
         times = either(printer->notation->times_number, times);
@@ -166,13 +164,13 @@ static void add_factor(Printer *printer, Side *side, Piece piece, bool starts_wi
     }
 }
 
-static Piece finish_side(Printer *printer, const Side *side) {
+static Printed finish_side(ExprPrinter *printer, const FractionSide *side) {
     if (side->count < 2)
         return side->count ? side->first : print_digits(printer, "1");
-    return apply(printer, FORM_PRODUCT, (Piece[]){atom(text_string(&side->text))});
+    return apply(printer, FORM_PRODUCT, (Printed[]){atom(text_string(&side->text))});
 }
 
-static Piece print_magnitude(Printer *printer, const Expr *e);
+static Printed print_magnitude(ExprPrinter *printer, const Expr *e);
 
 static bool has_magnitude(const Expr *e, double magnitude) {
     return e->kind == EXPR_NUMBER && fabs(e->value) == magnitude &&
@@ -181,16 +179,16 @@ static bool has_magnitude(const Expr *e, double magnitude) {
 }
 
 // The power without its exponent's sign.
-static Piece print_power(Printer *printer, const Expr *e) {
-    const Piece base = print(printer, e->args[0]);
+static Printed print_power(ExprPrinter *printer, const Expr *e) {
+    const Printed base = print(printer, e->args[0]);
     const Expr *exponent = e->args[1];
     if (has_magnitude(exponent, 1))
         return base;
     if (has_magnitude(exponent, 0.5))
         return apply(printer, FORM_ROOT, &base);
-    const Piece above =
+    const Printed above =
         expr_is_negated(exponent) ? print_magnitude(printer, exponent) : print(printer, exponent);
-    return apply(printer, FORM_POWER, (Piece[]){base, above});
+    return apply(printer, FORM_POWER, (Printed[]){base, above});
 }
 
 // Constants come before what varies, and names before brackets: a*(1 - m)*x*(1 - x).
@@ -198,11 +196,11 @@ enum { FACTOR_RANKS = 4 };
 
 static int factor_rank(const Expr *factor) {
     const Expr *base = expr_base(factor);
-    const bool varies = factor->uses & (USES_TIME | USES_STATE | USES_DELAYED | USES_SYMBOL);
-    return 2 * varies + (base->count && base->kind != EXPR_DELAYED);
+    return 2 * !expr_is_fixed(factor) + (base->count && base->kind != EXPR_DELAYED);
 }
 
-static void place_factor(Printer *printer, const Expr *factor, Side *above, Side *below) {
+static void place_factor(ExprPrinter *printer, const Expr *factor, FractionSide *above,
+                         FractionSide *below) {
     if (factor->kind != EXPR_POWER)
         add_factor(printer, above, print(printer, factor), false);
     else
@@ -211,8 +209,8 @@ static void place_factor(Printer *printer, const Expr *factor, Side *above, Side
 }
 
 // A number, product or power, without its sign.
-static Piece print_magnitude(Printer *printer, const Expr *e) {
-    Side above = {.text.arena = printer->arena}, below = above;
+static Printed print_magnitude(ExprPrinter *printer, const Expr *e) {
+    FractionSide above = {.text.arena = printer->arena}, below = above;
     const ExprSlice factors = expr_factors(&e);
     if (expr_coefficient(e)) {
         const Digits digits = digits_of(printer, expr_coefficient(e), factors.count);
@@ -225,10 +223,10 @@ static Piece print_magnitude(Printer *printer, const Expr *e) {
         for (size_t i = 0; i < factors.count; i++)
             if (factor_rank(factors.items[i]) == rank)
                 place_factor(printer, factors.items[i], &above, &below);
-    const Piece top = finish_side(printer, &above);
+    const Printed top = finish_side(printer, &above);
     if (!below.count)
         return top;
-    return apply(printer, FORM_QUOTIENT, (Piece[]){top, finish_side(printer, &below)});
+    return apply(printer, FORM_QUOTIENT, (Printed[]){top, finish_side(printer, &below)});
 }
 
 typedef struct {
@@ -236,7 +234,7 @@ typedef struct {
     bool subtracted;
     double degree;
     size_t position;
-} Term;
+} SortedTerm;
 
 // Roughly the degree in the states, with anything that is not a monomial counted as high.
 static double degree_of(const Expr *term) {
@@ -252,7 +250,7 @@ static double degree_of(const Expr *term) {
 }
 
 static int term_order(const void *left, const void *right) {
-    const Term *a = left, *b = right;
+    const SortedTerm *a = left, *b = right;
     if (a->subtracted != b->subtracted)
         return a->subtracted - b->subtracted;
     if (a->degree != b->degree)
@@ -260,11 +258,11 @@ static int term_order(const void *left, const void *right) {
     return a->position < b->position ? -1 : 1;
 }
 
-static Piece print_sum(Printer *printer, const Expr *e) {
-    Term *terms = ARENA_NEW(printer->arena, Term, e->count);
+static Printed print_sum(ExprPrinter *printer, const Expr *e) {
+    SortedTerm *terms = ARENA_NEW(printer->arena, SortedTerm, e->count);
     for (size_t i = 0; i < e->count; i++) {
         const Expr *term = e->args[i];
-        terms[i] = (Term){term, expr_is_negated(term), degree_of(term), i};
+        terms[i] = (SortedTerm){term, expr_is_negated(term), degree_of(term), i};
     }
     qsort(terms, e->count, sizeof *terms, term_order);
     const char *plus = either(printer->notation->plus, text_notation.plus);
@@ -272,17 +270,17 @@ static Piece print_sum(Printer *printer, const Expr *e) {
     Text text = {.arena = printer->arena};
     append_operand(printer, &text, print(printer, terms[0].e), BINDS_SIGN);
     for (size_t i = 1; i < e->count; i++) {
-        const Term *term = &terms[i];
+        const SortedTerm *term = &terms[i];
         append_string(printer, &text, term->subtracted ? minus : plus);
         append_operand(printer, &text,
                        term->subtracted ? print_magnitude(printer, term->e)
                                         : print(printer, term->e),
                        BINDS_PRODUCT);
     }
-    return apply(printer, FORM_SUM, (Piece[]){atom(text_string(&text))});
+    return apply(printer, FORM_SUM, (Printed[]){atom(text_string(&text))});
 }
 
-static Piece print_call(Printer *printer, const Expr *e, const Piece *args) {
+static Printed print_call(ExprPrinter *printer, const Expr *e, const Printed *args) {
     const Notation *notation = printer->notation;
     if (notation->calls[e->index].pattern)
         return fill(printer, &notation->calls[e->index], args);
@@ -292,10 +290,10 @@ static Piece print_call(Printer *printer, const Expr *e, const Piece *args) {
     if (strchr(spelt, '@'))
         return fill(printer, &(Form){spelt, BINDS_ATOM, {BINDS_ATOM, BINDS_ATOM}}, args);
     return apply(printer, e->count > 1 ? FORM_CALL_OF_TWO : FORM_CALL,
-                 (Piece[]){atom(spelt), args[0], args[1]});
+                 (Printed[]){atom(spelt), args[0], args[1]});
 }
 
-static Piece print_operation(Printer *printer, const Expr *e) {
+static Printed print_operation(ExprPrinter *printer, const Expr *e) {
     static const FormKind plain_forms[] = {
         [EXPR_PI] = FORM_PI,
         [EXPR_INFINITY] = FORM_INFINITY,
@@ -305,7 +303,7 @@ static Piece print_operation(Printer *printer, const Expr *e) {
         [EXPR_NOT] = FORM_NOT,
         [EXPR_IF] = FORM_IF,
     };
-    Piece args[3] = {atom(""), atom(""), atom("")};
+    Printed args[3] = {atom(""), atom(""), atom("")};
     for (size_t i = 0; i < e->count; i++)
         args[i] = print(printer, e->args[i]);
     if (e->kind == EXPR_CALL)
@@ -313,18 +311,18 @@ static Piece print_operation(Printer *printer, const Expr *e) {
     if (e->kind == EXPR_COMPARE) {
         const char *relation =
             either(printer->notation->relations[e->index], relation_spelling((Relation)e->index));
-        return apply(printer, FORM_COMPARE, (Piece[]){args[0], atom(relation), args[1]});
+        return apply(printer, FORM_COMPARE, (Printed[]){args[0], atom(relation), args[1]});
     }
     if (e->kind == EXPR_DELAYED) {
         const size_t index = e->index + printer->notation->first_index;
         return apply(printer, FORM_DELAYED,
-                     (Piece[]){print_name(printer, printer->names->states[e->index]), args[0],
-                               atom(arena_format(printer->arena, "%zu", index))});
+                     (Printed[]){print_name(printer, printer->names->states[e->index]), args[0],
+                                 atom(arena_format(printer->arena, "%zu", index))});
     }
     return apply(printer, plain_forms[e->kind], args);
 }
 
-static Piece print_node(Printer *printer, const Expr *e) {
+static Printed print_node(ExprPrinter *printer, const Expr *e) {
     switch (e->kind) {
     case EXPR_TIME:
         return print_name(printer, "t");
@@ -339,7 +337,7 @@ static Piece print_node(Printer *printer, const Expr *e) {
     case EXPR_NUMBER:
     case EXPR_PRODUCT:
     case EXPR_POWER: {
-        const Piece magnitude = print_magnitude(printer, e);
+        const Printed magnitude = print_magnitude(printer, e);
         return expr_is_negated(e) ? apply(printer, FORM_NEGATIVE, &magnitude) : magnitude;
     }
     default:
@@ -347,13 +345,13 @@ static Piece print_node(Printer *printer, const Expr *e) {
     }
 }
 
-static Piece print(Printer *printer, const Expr *e) {
+static Printed print(ExprPrinter *printer, const Expr *e) {
     if (printer->too_long)
         return atom("");
-    const Piece *known = expr_map_get(&printer->known, e);
+    const Printed *known = expr_map_get(&printer->known, e);
     if (known)
         return *known;
-    const Piece piece = print_node(printer, e);
+    const Printed piece = print_node(printer, e);
     expr_map_put(&printer->known, e, arena_copy(printer->arena, &piece, 1, sizeof piece));
     return piece;
 }
@@ -361,7 +359,7 @@ static Piece print(Printer *printer, const Expr *e) {
 const char *expr_print(Arena *arena, const Expr *e, const ExprNames *names,
                        const Notation *notation) {
     Arena *scratch = arena_new();
-    Printer printer = {scratch, names, notation, .known.arena = scratch};
+    ExprPrinter printer = {scratch, names, notation, .known.arena = scratch};
     const char *text = print(&printer, e).text;
     text = printer.too_long ? NULL : arena_copy(arena, text, strlen(text) + 1, 1);
     arena_free(scratch);

@@ -4,8 +4,6 @@
 
 #include <math.h>
 
-enum { EXPANSION_BUDGET = 100 };
-
 // The term of `e` with the highest power of `kernel`; `*alone` says whether no other has as high.
 static const Expr *leading_term(ExprPool *pool, const Expr *e, const Expr *kernel, bool *alone) {
     const ExprSlice terms = expr_operands(&e, EXPR_SUM);
@@ -25,12 +23,10 @@ static const Expr *leading_term(ExprPool *pool, const Expr *e, const Expr *kerne
 // Whether `quotient` divides by something that `term` does not.
 static bool has_new_divisor(ExprPool *pool, const Expr *quotient, const Expr *term) {
     const ExprSlice factors = expr_factors(&quotient);
-    for (size_t i = 0; i < factors.count; i++) {
-        const Expr *exponent = expr_exponent(factors.items[i]);
-        if (exponent && expr_is_negated(exponent) &&
+    for (size_t i = 0; i < factors.count; i++)
+        if (expr_is_divisor(factors.items[i]) &&
             !expr_is_negated(expr_power_of(pool, term, expr_kernel(factors.items[i]))))
             return true;
-    }
     return false;
 }
 

@@ -13,12 +13,15 @@ enum {
     MOST_TERMS = 48, // in a sum that is searched; a group is a bit mask
     MOST_PAIRED_TERMS = 10,
     LONGEST_SEARCHED = 1000, // by `cost`
-    EXPANSION_BUDGET = 100,
     // Work is counted in terms formed, for one expression and for a whole list.
     MOST_WORK = 4000,
     MOST_WORK_IN_ALL = 100000,
     MOST_UNCOUNTED_NODES = 200, // copying a larger expression counts as work too
 };
+
+// Roughly the effort of reading each thing. Only their ratios matter.
+static const double WORD_COST = 2, BRACKETS_COST = 2.5, SIGN_COST = 1, DIVISION_COST = 0.5,
+                    EXPONENT_COST = 1.5, NESTED_FRACTION_COST = 4;
 
 typedef struct {
     ExprPool *pool;
@@ -31,12 +34,9 @@ static double cost(Simplifier *simplifier, const Expr *e);
 
 static bool divides_by_sum(const Expr *term) {
     const ExprSlice factors = expr_factors(&term);
-    for (size_t i = 0; i < factors.count; i++) {
-        const Expr *factor = factors.items[i];
-        if (factor->kind == EXPR_POWER && factor->args[0]->kind == EXPR_SUM &&
-            expr_is_negated(factor->args[1]))
+    for (size_t i = 0; i < factors.count; i++)
+        if (expr_is_divisor(factors.items[i]) && factors.items[i]->args[0]->kind == EXPR_SUM)
             return true;
-    }
     return false;
 }
 
@@ -45,23 +45,22 @@ static double bracket_cost(const Expr *e) {
     if (e->kind != EXPR_SUM)
         return 0;
     bool all_negated = true;
-    double total = 2.5;
+    double total = BRACKETS_COST;
     for (size_t i = 0; i < e->count; i++) {
         all_negated = all_negated && expr_is_negated(e->args[i]);
-        total += divides_by_sum(e->args[i]) ? 4 : 0;
+        total += divides_by_sum(e->args[i]) ? NESTED_FRACTION_COST : 0;
     }
-    return total + all_negated;
+    return total + SIGN_COST * all_negated;
 }
 
-// Roughly the effort of reading, in which a name or a number counts 2.
 static double node_cost(Simplifier *simplifier, const Expr *e) {
     if (!e->count)
-        return 2;
+        return WORD_COST;
     if (e->kind == EXPR_POWER && e->args[1]->kind == EXPR_NUMBER)
         return cost(simplifier, e->args[0]) + bracket_cost(e->args[0]) +
-               (expr_is(e->args[1], -1) ? 0.5 : 1.5);
+               (expr_is(e->args[1], -1) ? DIVISION_COST : EXPONENT_COST);
     const bool brackets = e->kind == EXPR_PRODUCT || e->kind == EXPR_POWER;
-    double total = e->kind == EXPR_SUM || e->kind == EXPR_PRODUCT ? 0 : 2;
+    double total = e->kind == EXPR_SUM || e->kind == EXPR_PRODUCT ? 0 : WORD_COST;
     for (size_t i = 0; i < e->count; i++)
         if (e->kind != EXPR_PRODUCT || !expr_is(e->args[i], -1))
             total += cost(simplifier, e->args[i]) + (brackets ? bracket_cost(e->args[i]) : 0);

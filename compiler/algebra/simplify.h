@@ -9,6 +9,7 @@
 const Expr *expr_expand(ExprPool *pool, const Expr *e);
 // The same outside of denominators, roots and calls, forming at most `budget` terms on the way.
 const Expr *expr_expand_outer(ExprPool *pool, const Expr *e, size_t budget);
+enum { EXPANSION_BUDGET = 100 }; // for a trial: more terms would hardly be shorter to read
 // One multiplied-out sum divided by another, if that leaves no remainder and makes no new
 // denominator; NULL otherwise, or if the quotient is the longer, or is not easily found.
 const Expr *expr_quotient(ExprPool *pool, const Expr *dividend, const Expr *divisor);

@@ -9,9 +9,9 @@ enum { FIRST_ROOM = 16 };
 typedef struct ExprMapEntry {
     const Expr *key;
     const void *value;
-} Entry;
+} ExprMapEntry;
 
-static Entry *find(const ExprMap *map, const Expr *key) {
+static ExprMapEntry *find(const ExprMap *map, const Expr *key) {
     size_t slot = key->hash & (map->room - 1);
     while (map->entries[slot].key && map->entries[slot].key != key)
         slot = (slot + 1) & (map->room - 1);
@@ -26,14 +26,14 @@ void expr_map_put(ExprMap *map, const Expr *key, const void *value) {
     if (4 * map->count >= 3 * map->room) {
         const ExprMap old = *map;
         map->room = old.room ? 2 * old.room : FIRST_ROOM;
-        map->entries = ARENA_NEW(map->arena, Entry, map->room);
+        map->entries = ARENA_NEW(map->arena, ExprMapEntry, map->room);
         for (size_t i = 0; i < old.room; i++)
             if (old.entries[i].key)
                 *find(map, old.entries[i].key) = old.entries[i];
     }
-    Entry *entry = find(map, key);
+    ExprMapEntry *entry = find(map, key);
     map->count += !entry->key;
-    *entry = (Entry){key, value};
+    *entry = (ExprMapEntry){key, value};
 }
 
 void expr_list_add(Arena *arena, ExprList *list, const Expr *e) {

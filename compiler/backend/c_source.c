@@ -27,7 +27,7 @@ static bool per_capita_ratios(const CWriter *w) {
     ExprList rates = {0};
     for (size_t i = 0; i < w->model->state_count; i++)
         if (w->system->per_capita[i])
-            ARENA_PUSH(w->arena, rates.items, rates.count, w->system->rates[i]);
+            expr_list_add(w->arena, &rates, w->system->rates[i]);
     return has_ratios(rates.items, rates.count);
 }
 

@@ -96,21 +96,11 @@ static void write_columns(CWriter *w) {
 }
 
 static void write_terms(CWriter *w) {
-    const Model *model = w->model;
-    size_t count = model->term_count;
-    for (size_t c = 0; c < model->column_count; c++)
-        count += model->columns[c].kind != COLUMN_OUTPUT;
-    if (!open_table(w, "PpmTerm", "terms", "term", count))
+    if (!open_table(w, "PpmTerm", "terms", "term", w->system->term_count))
         return;
-    for (size_t i = 0; i < model->term_count; i++) {
-        open_row(w, model->terms[i].name);
-        close_row(w, model->terms[i].place);
-    }
-    for (size_t c = 0; c < model->column_count; c++) {
-        if (model->columns[c].kind != COLUMN_OUTPUT) {
-            open_row(w, model->columns[c].name);
-            close_row(w, model->columns[c].place);
-        }
+    for (size_t i = 0; i < w->system->term_count; i++) {
+        open_row(w, w->system->terms[i].name);
+        close_row(w, w->system->terms[i].place);
     }
     close_table(w);
 }
@@ -140,7 +130,7 @@ static void write_switches(CWriter *w) {
     if (!open_table(w, "PpmSwitch", "switches", "switch", w->system->switch_count))
         return;
     for (size_t k = 0; k < w->system->switch_count; k++) {
-        const Switch *item = &w->system->switches[k];
+        const SystemSwitch *item = &w->system->switches[k];
         text_format(&w->text, "    {%s, %d, %d, ", kinds[item->kind], item->in_rates,
                     item->guarded);
         close_row(w, item->place);
@@ -179,14 +169,14 @@ static void write_entries(CWriter *w) {
     close_table(w);
 }
 
-void c_write_tables(CWriter *writer) {
-    const ExprPoint start = model_start(writer->model);
-    write_states(writer, &start);
-    write_params(writer, &start);
-    write_columns(writer);
-    write_terms(writer);
-    write_delays(writer);
-    write_switches(writer);
-    write_events(writer);
-    write_entries(writer);
+void c_write_tables(CWriter *w) {
+    const ExprPoint start = model_start(w->model);
+    write_states(w, &start);
+    write_params(w, &start);
+    write_columns(w);
+    write_terms(w);
+    write_delays(w);
+    write_switches(w);
+    write_events(w);
+    write_entries(w);
 }

@@ -10,6 +10,8 @@ typedef struct {
     const Model *model;
     const SourceOptions *options;
     Arena *arena;
+    Code *code;
+    ExprMap tangents; // see slope_of
     Text text;
     Text fields; // of the descriptor
     size_t cost, rate_cost;
@@ -21,7 +23,7 @@ typedef struct {
 // How generated code reads a variable of the system that is `context`.
 CodeInput c_input(const void *context, const Expr *variable);
 
-void c_write_functions(CWriter *writer);
-void c_write_tables(CWriter *writer);
+void c_write_functions(CWriter *w);
+void c_write_tables(CWriter *w);
 
 #endif

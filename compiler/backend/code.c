@@ -21,14 +21,14 @@ typedef struct {
     uint32_t piece;    // that computes it
     uint32_t carried;  // its place in `carried`, from 1, if a later piece uses it
     uint32_t hoisted;  // its place in in->c, from 1; this one outlasts the function
-} Note;
+} OpNote;
 
 // Computes `op` into its variable, or stores it in out[store].
 typedef struct {
     const Op *op;
     uint32_t piece;
     uint32_t store;
-} Statement;
+} CodeStatement;
 
 static const uint32_t NO_STORE = UINT32_MAX;
 
@@ -41,7 +41,7 @@ struct Code {
     Arena *arena;
     CodeStyle style;
     Operations operations;
-    Note *notes;
+    OpNote *notes;
     size_t note_room;
     OpList hoisted;
     uint32_t serial;
@@ -52,10 +52,10 @@ typedef struct {
     Arena *scratch;
     const CodeFunction *function;
     OpList order;
-    Statement *statements;
+    CodeStatement *statements;
     size_t statement_count, operation_count;
     uint32_t variables, carried;
-} Writer;
+} FunctionWriter;
 
 Code *code_new(ExprPool *pool, const CodeStyle *style) {
     Code *code = ARENA_NEW(expr_pool_arena(pool), Code, 1);
@@ -68,22 +68,22 @@ Code *code_new(ExprPool *pool, const CodeStyle *style) {
 static void make_notes(Code *code) {
     if (code->operations.count <= code->note_room)
         return;
-    Note *notes = ARENA_NEW(code->arena, Note, 2 * code->operations.count);
+    OpNote *notes = ARENA_NEW(code->arena, OpNote, 2 * code->operations.count);
     if (code->notes)
         memcpy(notes, code->notes, code->note_room * sizeof *notes);
     code->notes = notes;
     code->note_room = 2 * code->operations.count;
 }
 
-static Note *note_of(const Writer *w, const Op *op) {
+static OpNote *note_of(const FunctionWriter *w, const Op *op) {
     return &w->code->notes[op->id];
 }
 
-static bool is_hoisted(const Writer *w, const Op *op) {
+static bool is_hoisted(const FunctionWriter *w, const Op *op) {
     return w->function->hoist && op->constant && op->operands[0];
 }
 
-static size_t operand_count(const Writer *w, const Op *op) {
+static size_t operand_count(const FunctionWriter *w, const Op *op) {
     size_t count = 0;
     while (!is_hoisted(w, op) && count < 3 && op->operands[count])
         count++;
@@ -91,11 +91,11 @@ static size_t operand_count(const Writer *w, const Op *op) {
 }
 
 // Counts a use. Returns true the first time.
-static bool meet(const Writer *w, const Op *op) {
-    Note *note = note_of(w, op);
+static bool meet(const FunctionWriter *w, const Op *op) {
+    OpNote *note = note_of(w, op);
     const bool first = note->function != w->code->serial;
     if (first)
-        *note = (Note){.function = w->code->serial, .hoisted = note->hoisted};
+        *note = (OpNote){.function = w->code->serial, .hoisted = note->hoisted};
     note->uses++;
     return first;
 }
@@ -103,14 +103,14 @@ static bool meet(const Writer *w, const Op *op) {
 typedef struct {
     const Op *op;
     size_t next;
-} Visit;
+} OpVisit;
 
-static void list_operations(Writer *w, const Op *root, Visit *stack) {
+static void list_operations(FunctionWriter *w, const Op *root, OpVisit *stack) {
     size_t depth = 0;
     if (meet(w, root))
-        stack[depth++] = (Visit){root, 0};
+        stack[depth++] = (OpVisit){root, 0};
     while (depth > 0) {
-        Visit *top = &stack[depth - 1];
+        OpVisit *top = &stack[depth - 1];
         if (top->next == operand_count(w, top->op)) {
             ARENA_PUSH(w->scratch, w->order.items, w->order.count, top->op);
             depth--;
@@ -118,17 +118,17 @@ static void list_operations(Writer *w, const Op *root, Visit *stack) {
         }
         const Op *operand = top->op->operands[top->next++];
         if (meet(w, operand))
-            stack[depth++] = (Visit){operand, 0};
+            stack[depth++] = (OpVisit){operand, 0};
     }
 }
 
-static CodeInput input_of(const Writer *w, const Op *op) {
+static CodeInput input_of(const FunctionWriter *w, const Op *op) {
     return w->code->style.input(w->code->style.context, op->input);
 }
 
 // Marks the variables that a statement of `piece` takes from earlier pieces.
-static void carry(Writer *w, const Op *op, uint32_t piece) {
-    Note *note = note_of(w, op);
+static void carry(FunctionWriter *w, const Op *op, uint32_t piece) {
+    OpNote *note = note_of(w, op);
     if (!note->variable)
         for (size_t i = 0; i < operand_count(w, op); i++)
             carry(w, op->operands[i], piece);
@@ -136,19 +136,19 @@ static void carry(Writer *w, const Op *op, uint32_t piece) {
         note->carried = ++w->carried;
 }
 
-static uint32_t add_statement(Writer *w, const Op *op, uint32_t store) {
+static uint32_t add_statement(FunctionWriter *w, const Op *op, uint32_t store) {
     const size_t limit = w->code->style.piece_limit;
     const uint32_t piece = limit ? (uint32_t)(w->operation_count / limit) : 0;
-    const Note *note = note_of(w, op);
+    const OpNote *note = note_of(w, op);
     carry(w, op, piece);
     w->operation_count += note->variable || !note->size ? 1 : note->size;
-    ARENA_PUSH(w->scratch, w->statements, w->statement_count, (Statement){op, piece, store});
+    ARENA_PUSH(w->scratch, w->statements, w->statement_count, (CodeStatement){op, piece, store});
     return piece;
 }
 
-static void place(Writer *w, const Op *op) {
+static void place(FunctionWriter *w, const Op *op) {
     Code *code = w->code;
-    Note *note = note_of(w, op);
+    OpNote *note = note_of(w, op);
     if (is_hoisted(w, op) && !note->hoisted) {
         ARENA_PUSH(code->arena, code->hoisted.items, code->hoisted.count, op);
         note->hoisted = (uint32_t)code->hoisted.count;
@@ -156,7 +156,7 @@ static void place(Writer *w, const Op *op) {
     const size_t operands = operand_count(w, op);
     note->size = operands > 0;
     for (size_t i = 0; i < operands; i++) {
-        const Note *operand = note_of(w, op->operands[i]);
+        const OpNote *operand = note_of(w, op->operands[i]);
         note->size += operand->variable ? 0 : operand->size;
     }
     const bool named = op->kind == OP_INPUT && input_of(w, op).local;
@@ -166,9 +166,9 @@ static void place(Writer *w, const Op *op) {
     }
 }
 
-static void plan(Writer *w, const Op *const *roots) {
+static void plan(FunctionWriter *w, const Op *const *roots) {
     const size_t count = w->function->count;
-    Visit *stack = ARENA_NEW(w->scratch, Visit, w->code->operations.count);
+    OpVisit *stack = ARENA_NEW(w->scratch, OpVisit, w->code->operations.count);
     size_t *ends = ARENA_NEW(w->scratch, size_t, count);
     for (size_t i = 0; i < count; i++) {
         if (roots[i])
@@ -183,9 +183,9 @@ static void plan(Writer *w, const Op *const *roots) {
     }
 }
 
-typedef enum { LOOSEST, SUM, PRODUCT, SIGN, TIGHTEST } Binding;
+typedef enum { LOOSEST, SUM, PRODUCT, SIGN, TIGHTEST } Precedence;
 
-static Binding binding_of(const Op *op) {
+static Precedence precedence_of(const Op *op) {
     if (op->kind == OP_INFIX && strchr("+-*/", op->name[0]))
         return strchr("+-", op->name[0]) ? SUM : PRODUCT;
     if (op->kind == OP_NEGATE || (op->kind == OP_NUMBER && op->number < 0))
@@ -193,10 +193,11 @@ static Binding binding_of(const Op *op) {
     return op->kind <= OP_INPUT || op->kind == OP_CALL ? TIGHTEST : LOOSEST;
 }
 
-static void print_operation(const Writer *w, Text *out, const Op *op, uint32_t piece);
+static void print_operation(const FunctionWriter *w, Text *out, const Op *op, uint32_t piece);
 
-static void print_operand(const Writer *w, Text *out, const Op *op, uint32_t piece, Binding least) {
-    const Note *note = note_of(w, op);
+static void print_operand(const FunctionWriter *w, Text *out, const Op *op, uint32_t piece,
+                          Precedence least) {
+    const OpNote *note = note_of(w, op);
     if (is_hoisted(w, op)) {
         text_format(out, "in->c[%u]", note->hoisted - 1);
     } else if (op->kind == OP_INPUT) {
@@ -207,23 +208,23 @@ static void print_operand(const Writer *w, Text *out, const Op *op, uint32_t pie
     } else if (note->variable) {
         text_format(out, "v%u", note->variable);
     } else {
-        text_add(out, binding_of(op) < least ? "(" : "");
+        text_add(out, precedence_of(op) < least ? "(" : "");
         print_operation(w, out, op, piece);
-        text_add(out, binding_of(op) < least ? ")" : "");
+        text_add(out, precedence_of(op) < least ? ")" : "");
     }
 }
 
 // Compilers warn of a product used as a condition, so a number is compared with 0.
-static void print_condition(const Writer *w, Text *out, const Op *op, uint32_t piece) {
-    const bool number = binding_of(op) != LOOSEST || op->kind == OP_SELECT;
+static void print_condition(const FunctionWriter *w, Text *out, const Op *op, uint32_t piece) {
+    const bool number = precedence_of(op) != LOOSEST || op->kind == OP_SELECT;
     text_add(out, number ? "(" : "");
     print_operand(w, out, op, piece, SUM);
     text_add(out, number ? " != 0)" : "");
 }
 
-static void print_operation(const Writer *w, Text *out, const Op *op, uint32_t piece) {
+static void print_operation(const FunctionWriter *w, Text *out, const Op *op, uint32_t piece) {
     const Op *const *operands = op->operands;
-    const Binding binding = binding_of(op);
+    const Precedence precedence = precedence_of(op);
     const char *prefix = w->code->style.call_prefix;
     switch (op->kind) {
     case OP_NUMBER:
@@ -244,11 +245,11 @@ static void print_operation(const Writer *w, Text *out, const Op *op, uint32_t p
         print_condition(w, out, operands[0], piece);
         break;
     case OP_INFIX:
-        print_operand(w, out, operands[0], piece, binding == LOOSEST ? SUM : binding);
+        print_operand(w, out, operands[0], piece, precedence == LOOSEST ? SUM : precedence);
         text_add(out, " ");
         text_add(out, op->name);
         text_add(out, " ");
-        print_operand(w, out, operands[1], piece, (Binding)(binding + 1));
+        print_operand(w, out, operands[1], piece, (Precedence)(precedence + 1));
         break;
     case OP_CALL:
         text_format(out, "%s%s(", prefix ? prefix : "", op->name);
@@ -268,9 +269,9 @@ static void print_operation(const Writer *w, Text *out, const Op *op, uint32_t p
     }
 }
 
-static void print_statement(const Writer *w, Text *out, const Statement *statement) {
+static void print_statement(const FunctionWriter *w, Text *out, const CodeStatement *statement) {
     const Op *op = statement->op;
-    const Note *note = note_of(w, op);
+    const OpNote *note = note_of(w, op);
     const char *type = w->code->style.type;
     if (statement->store != NO_STORE) {
         const char *const *notes = w->function->notes;
@@ -292,7 +293,7 @@ static void print_statement(const Writer *w, Text *out, const Statement *stateme
         text_format(out, "    carried[%u] = v%u;\n", note->carried - 1, note->variable);
 }
 
-static void print_whole(const Writer *w, Text *out, const char *body) {
+static void print_whole(const FunctionWriter *w, Text *out, const char *body) {
     const CodeStyle *style = &w->code->style;
     text_format(out, "static void %s(const %s *in, %s *restrict out) {\n", w->function->name,
                 style->input_type, style->type);
@@ -302,7 +303,7 @@ static void print_whole(const Writer *w, Text *out, const char *body) {
     text_add(out, "}\n\n");
 }
 
-static void print_pieces(const Writer *w, Text *out, Text *body) {
+static void print_pieces(const FunctionWriter *w, Text *out, Text *body) {
     const CodeStyle *style = &w->code->style;
     const char *name = w->function->name;
     text_format(body, "    %s carried[%u];\n", style->type, w->carried + 1);
@@ -321,7 +322,7 @@ static void print_pieces(const Writer *w, Text *out, Text *body) {
 
 static size_t write_function(Code *code, Text *out, const CodeFunction *function,
                              const Op *const *roots) {
-    Writer w = {.code = code, .scratch = arena_new(), .function = function};
+    FunctionWriter w = {.code = code, .scratch = arena_new(), .function = function};
     make_notes(code);
     code->serial++;
     plan(&w, roots);

@@ -8,6 +8,7 @@
 
 // Beyond these, the lanes' arrays outgrow the cache, and their code the compiler's patience.
 enum { MOST_LANE_STATES = 64, MOST_LANE_OPERATIONS = 4000, MOST_INLINED_OPERATIONS = 80 };
+enum { ORTHOGONALISING_COST = 8 }; // in operations, for each state and pair of tangents
 
 #ifdef __GLIBC__
 enum { HAS_LIBMVEC = 1 };
@@ -45,14 +46,15 @@ static void write_tables(Text *out, const System *system, const SystemJacobian *
 
 typedef struct {
     size_t cost, constant_count;
-} Functions;
+} LaneFunctions;
 
-static Functions write_functions(Text *out, const System *system, const SystemJacobian *jacobian) {
+static LaneFunctions write_functions(Text *out, const System *system,
+                                     const SystemJacobian *jacobian) {
     const size_t n = system->model->state_count;
     const CodeStyle vector = {"Lane", "LaneInput", "lane_", c_input, system, .reciprocals = true};
     const CodeStyle scalar = {"double", "PpmInput", NULL, c_input, system, .reciprocals = true};
     Code *code = code_new(system->model->pool, &vector);
-    Functions written = {0};
+    LaneFunctions written = {0};
     written.cost =
         code_function(code, out, &(CodeFunction){"rate", system->rates, n, NULL, true}) +
         code_function(code, out,
@@ -68,7 +70,7 @@ CSource lane_source(const System *system, PpmLaneNeed need, const char *symbol) 
         return (CSource){0};
     const SystemJacobian jacobian = need.exponents ? system_jacobian(system) : (SystemJacobian){0};
     Text functions = {.arena = arena}, out = {.arena = arena};
-    const Functions written = write_functions(&functions, system, &jacobian);
+    const LaneFunctions written = write_functions(&functions, system, &jacobian);
     if (written.cost > MOST_LANE_OPERATIONS || expr_pool_overflowed(system->model->pool))
         return (CSource){0};
     text_format(
@@ -76,7 +78,8 @@ CSource lane_source(const System *system, PpmLaneNeed need, const char *symbol) 
         "#define LANE_STATES %zu\n#define LANE_EXPONENTS %u\n#define LANE_ENTRIES %zu\n"
         "#define LANE_MEASURES %d\n#define LANE_HAS_LIBRARY %d\n#define LANE_RATE_INLINED %d\n\n",
         system->model->state_count, need.exponents, jacobian.count, need.measures, HAS_LIBMVEC,
-        written.cost + (size_t)8 * need.exponents * need.exponents * system->model->state_count <=
+        written.cost + (size_t)ORTHOGONALISING_COST * need.exponents * need.exponents *
+                           system->model->state_count <=
             MOST_INLINED_OPERATIONS);
     embedded_header(&out, "runtime/include/ppm_model.h");
     code_prelude(&out);

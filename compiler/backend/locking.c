@@ -12,22 +12,17 @@ typedef struct {
     Place place;
 } Locker;
 
-// What depends only on parameters and modes cannot change within a stretch.
-static bool varies(const Expr *e) {
-    return e->uses & (USES_TIME | USES_STATE | USES_DELAYED);
-}
-
 static const Expr *mode_for(Locker *locker, const Expr *value, PpmSwitchKind kind) {
     System *system = locker->system;
     ExprMap *known = &locker->mode_of[kind == PPM_STAIRCASE];
     const Expr *mode = expr_map_get(known, value);
-    if (!locker->adding || !varies(value))
+    if (!locker->adding || !expr_changes(value))
         return mode;
     if (!mode) {
         mode = system_mode(system, system->switch_count);
         expr_map_put(known, value, mode);
         ARENA_PUSH(known->arena, system->switches, system->switch_count,
-                   (Switch){value, kind, locker->in_rates, true, locker->place, NULL});
+                   (SystemSwitch){value, kind, locker->in_rates, true, locker->place, NULL});
     }
     if (kind == PPM_JUMP)
         system->switches[symbol_number(mode)].kind = PPM_JUMP;
@@ -72,9 +67,9 @@ static const Expr *lock_call(Locker *locker, const Expr *call) {
 static const Expr *lock_node(void *context, const Expr *node) {
     Locker *locker = context;
     const Expr *locked = NULL;
-    if (node->kind == EXPR_CALL && varies(node)) {
+    if (node->kind == EXPR_CALL && expr_changes(node)) {
         locked = lock_call(locker, node);
-    } else if (node->kind == EXPR_COMPARE && varies(node)) {
+    } else if (node->kind == EXPR_COMPARE && expr_changes(node)) {
         const Expr *sign = sign_for(locker, node->args[0], node->args[1], PPM_JUMP);
         if (sign)
             locked = expr_compare(locker->pool, (Relation)node->index, sign,
@@ -97,7 +92,7 @@ static void unguard(System *system, const Expr *e, ExprMap *seen) {
         return;
     expr_map_put(seen, e, e);
     if (e->kind == EXPR_SYMBOL) {
-        Switch *found = &system->switches[symbol_number(e)];
+        SystemSwitch *found = &system->switches[symbol_number(e)];
         found->guarded = false;
         unguard(system, found->value, seen);
     }
@@ -110,11 +105,8 @@ static void lock_rates(Locker *locker) {
     System *system = locker->system;
     const Model *model = system->model;
     locker->in_rates = true;
-    for (size_t i = 0; i < model->term_count; i++)
-        lock(locker, model->terms[i].value, model->terms[i].place);
-    for (size_t c = 0; c < model->column_count; c++)
-        if (model->columns[c].kind != COLUMN_OUTPUT)
-            lock(locker, model->columns[c].value, model->columns[c].place);
+    for (size_t i = 0; i < system->term_count; i++)
+        lock(locker, system->terms[i].value, system->terms[i].place);
     for (size_t i = 0; i < model->state_count; i++)
         system->rates[i] = lock(locker, system->rates[i], model->states[i].place);
     locker->in_rates = false;

@@ -2,6 +2,7 @@
 
 #include "compiler/algebra/builtin.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -118,15 +119,13 @@ static const Op *lower_factor(Operations *ops, const Expr *factor) {
     return times(ops, whole_power(ops, base, (unsigned)exponent), root);
 }
 
-static bool is_constant(const Expr *e) {
-    return !(e->uses & ~(USES_PARAM | USES_SWITCH));
-}
-
 // The q of a number 1/q, which is better divided by; otherwise 0.
 static double unit_denominator(const Operations *ops, const Expr *e) {
     if (ops->reciprocals || e->kind != EXPR_NUMBER || mpz_cmpabs_ui(mpq_numref(e->number), 1) != 0)
         return 0;
-    return mpz_sizeinbase(mpq_denref(e->number), 2) <= 53 ? mpz_get_d(mpq_denref(e->number)) : 0;
+    return mpz_sizeinbase(mpq_denref(e->number), 2) <= DBL_MANT_DIG
+               ? mpz_get_d(mpq_denref(e->number))
+               : 0;
 }
 
 static const Op *multiply_constants(Operations *ops, const Expr *const *factors, size_t count) {
@@ -136,9 +135,9 @@ static const Op *multiply_constants(Operations *ops, const Expr *const *factors,
         if (factor->kind == EXPR_NUMBER) {
             if (fabs(factor->value) != 1 && unit_denominator(ops, factor) == 0)
                 product = number(ops, fabs(factor->value));
-        } else if (is_constant(factor) && !is_divisor(factor)) {
+        } else if (expr_is_fixed(factor) && !is_divisor(factor)) {
             product = times(ops, product, lower_factor(ops, factor));
-        } else if (is_constant(factor) && ops->reciprocals) {
+        } else if (expr_is_fixed(factor) && ops->reciprocals) {
             product = over(ops, product, lower_factor(ops, factor));
         }
     }
@@ -151,7 +150,7 @@ static const Op *divide(Operations *ops, const Op *product, const Expr *const *f
         const Expr *factor = factors[i];
         if (unit_denominator(ops, factor) > 1)
             product = over(ops, product, number(ops, unit_denominator(ops, factor)));
-        else if (is_divisor(factor) && !(is_constant(factor) && ops->reciprocals))
+        else if (is_divisor(factor) && !(expr_is_fixed(factor) && ops->reciprocals))
             product = over(ops, product, lower_factor(ops, factor));
     }
     return product;
@@ -163,7 +162,7 @@ static Signed lower_product(Operations *ops, const Expr *const *factors, size_t 
     const Op *product = multiply_constants(ops, factors, count);
     bool divided = false;
     for (size_t i = 0; i < count; i++) {
-        if (is_constant(factors[i]) || is_divisor(factors[i]))
+        if (expr_is_fixed(factors[i]) || is_divisor(factors[i]))
             continue;
         product = times(ops, product, lower_factor(ops, factors[i]));
         if (!divided)
@@ -196,7 +195,7 @@ static const Op *lower_sum(Operations *ops, const Expr *sum) {
     Signed total = {0};
     for (int constants = 1; constants >= 0; constants--)
         for (size_t i = 0; i < sum->count; i++)
-            if (is_constant(sum->args[i]) == constants)
+            if (expr_is_fixed(sum->args[i]) == constants)
                 total = add(ops, total, lower_term(ops, sum->args[i]));
     return with_sign(ops, total);
 }
@@ -209,7 +208,7 @@ static const Op *lower_operator(Operations *ops, const Expr *e) {
         op.kind = e->kind == EXPR_IF ? OP_SELECT : OP_NOT;
     } else if (e->kind == EXPR_CALL) {
         op.kind = OP_CALL;
-        op.name = builtin_info((Builtin)e->index)->c_name;
+        op.name = call_info(e)->c_name;
     } else if (e->kind == EXPR_COMPARE) {
         op.name = relation_spelling((Relation)e->index);
     } else {

@@ -102,7 +102,7 @@ bool has_ratios(const Expr *const *list, size_t count) {
 }
 
 static const Expr *measure(ExprPool *pool, const Expr *e, ExprMap *memo) {
-    const bool fixed = !(e->uses & ~(USES_PARAM | USES_SWITCH));
+    const bool fixed = expr_is_fixed(e);
     if (!fixed && (e->kind == EXPR_SUM || e->kind == EXPR_PRODUCT || e->kind == EXPR_IF)) {
         const Expr **args = copy_of_args(pool, e);
         for (size_t i = e->kind == EXPR_IF; i < e->count; i++)

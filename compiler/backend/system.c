@@ -1,6 +1,7 @@
 #include "compiler/backend/system.h"
 
 #include "compiler/algebra/derive.h"
+#include "compiler/algebra/term.h"
 #include "compiler/backend/locking.h"
 #include "compiler/backend/structure.h"
 
@@ -17,50 +18,42 @@ const Expr *system_tangent(const System *system, size_t k) {
 typedef struct {
     System *system;
     Arena *arena;
-    ExprList roots;
+    bool in_rates;
+    ExprMap seen;
     ExprMap declared; // from a time to the model's ModelDelay
     ExprMap numbers;  // from a time to its place among the delays
-} Reader;
+} ReadFinder;
 
-static void add_root(Reader *reader, const Expr *e) {
-    if (e && (e->uses & USES_DELAYED))
-        ARENA_PUSH(reader->arena, reader->roots.items, reader->roots.count, e);
-}
-
-static size_t delay_for(Reader *reader, const Expr *time, bool in_rates) {
-    System *system = reader->system;
+static size_t delay_for(ReadFinder *finder, const Expr *time) {
+    System *system = finder->system;
     const Model *model = system->model;
-    const size_t *known = expr_map_get(&reader->numbers, time);
+    const size_t *known = expr_map_get(&finder->numbers, time);
     if (known)
         return *known;
-    const ModelDelay *declared = expr_map_get(&reader->declared, time);
+    const ModelDelay *declared = expr_map_get(&finder->declared, time);
     const Expr *lag = expr_sub(model->pool, expr_leaf(model->pool, EXPR_TIME, 0), time);
-    const bool constant = !(lag->uses & (USES_TIME | USES_STATE | USES_DELAYED));
-    expr_map_put(&reader->numbers, time,
-                 arena_copy(reader->arena, &system->delay_count, 1, sizeof(size_t)));
-    ARENA_PUSH(reader->arena, system->delays, system->delay_count,
-               (SystemDelay){lag, constant ? NULL : time, in_rates,
+    expr_map_put(&finder->numbers, time,
+                 arena_copy(finder->arena, &system->delay_count, 1, sizeof(size_t)));
+    ARENA_PUSH(finder->arena, system->delays, system->delay_count,
+               (SystemDelay){lag, expr_changes(lag) ? time : NULL, finder->in_rates,
                              declared ? declared->place : model->states[0].place});
     return system->delay_count - 1;
 }
 
-// Lists the delayed values under the roots gathered so far, and forgets those roots.
-static void add_reads(Reader *reader, bool in_rates) {
-    System *system = reader->system;
-    const ExprList nodes = expr_nodes(reader->arena, reader->roots.items, reader->roots.count);
-    for (size_t i = 0; i < nodes.count; i++) {
-        const Expr *e = nodes.items[i];
-        if (e->kind != EXPR_DELAYED || expr_map_get(&system->read_of, e))
-            continue;
-        expr_map_put(&system->read_of, e, e);
-        const Read read = {e, delay_for(reader, e->args[0], in_rates), system->read_count};
-        ARENA_PUSH(reader->arena, system->reads, system->read_count, read);
-    }
-    reader->roots = (ExprList){0};
+static void add_reads(ReadFinder *finder, const Expr *e) {
+    System *system = finder->system;
+    if (!e || !(e->uses & USES_DELAYED) || expr_map_get(&finder->seen, e))
+        return;
+    expr_map_put(&finder->seen, e, e);
+    for (size_t i = 0; i < e->count; i++)
+        add_reads(finder, e->args[i]);
+    if (e->kind == EXPR_DELAYED)
+        ARENA_PUSH(finder->arena, system->reads, system->read_count,
+                   (SystemRead){e, delay_for(finder, e->args[0]), system->read_count});
 }
 
 static int by_delay(const void *a, const void *b) {
-    const Read *first = a, *second = b;
+    const SystemRead *first = a, *second = b;
     if (first->delay != second->delay)
         return first->delay < second->delay ? -1 : 1;
     return first->number < second->number ? -1 : 1;
@@ -68,26 +61,24 @@ static int by_delay(const void *a, const void *b) {
 
 static void find_reads(System *system, Arena *arena) {
     const Model *model = system->model;
-    Reader reader = {system, arena, .declared = {.arena = arena}, .numbers = {.arena = arena}};
+    const ExprMap empty = {.arena = arena};
+    ReadFinder finder = {system, arena, true, empty, empty, empty};
     for (size_t j = 0; j < model->delay_count; j++)
-        expr_map_put(&reader.declared, model->delays[j].time, &model->delays[j]);
+        expr_map_put(&finder.declared, model->delays[j].time, &model->delays[j]);
     for (size_t i = 0; i < model->state_count; i++)
-        add_root(&reader, system->rates[i]);
+        add_reads(&finder, system->rates[i]);
     for (size_t e = 0; e < model->event_count; e++)
-        add_root(&reader, system->conditions[e]);
-    for (size_t i = 0; i < model->term_count; i++)
-        add_root(&reader, model->terms[i].value);
+        add_reads(&finder, system->conditions[e]);
+    for (size_t i = 0; i < system->term_count; i++)
+        add_reads(&finder, system->terms[i].value);
+    finder.in_rates = false;
     for (size_t c = 0; c < model->column_count; c++)
-        add_root(&reader, model->columns[c].kind != COLUMN_OUTPUT ? model->columns[c].value : NULL);
-    add_reads(&reader, true);
-    for (size_t c = 0; c < model->column_count; c++)
-        add_root(&reader, model->columns[c].value);
+        add_reads(&finder, model->columns[c].value);
     for (size_t e = 0; e < model->event_count; e++)
         for (size_t a = 0; a < model->events[e].assignment_count; a++)
-            add_root(&reader, model->events[e].assignments[a].value);
-    add_reads(&reader, false);
+            add_reads(&finder, model->events[e].assignments[a].value);
     if (system->read_count)
-        qsort(system->reads, system->read_count, sizeof(Read), by_delay);
+        qsort(system->reads, system->read_count, sizeof(SystemRead), by_delay);
     for (size_t r = 0; r < system->read_count; r++) {
         system->reads[r].number = r;
         expr_map_put(&system->read_of, system->reads[r].value, &system->reads[r]);
@@ -117,9 +108,9 @@ static void find_steep(System *system, Arena *arena) {
         if (e->kind != EXPR_POWER ||
             (e->args[1]->kind == EXPR_NUMBER && (e->args[1]->value < 0 || e->args[1]->value >= 1)))
             continue;
-        const bool product = e->args[0]->kind == EXPR_PRODUCT;
-        for (size_t f = 0; f < (product ? e->args[0]->count : 1); f++) {
-            const Expr *base = product ? e->args[0]->args[f] : e->args[0];
+        const ExprSlice factors = expr_factors(&e->args[0]);
+        for (size_t f = 0; f < factors.count; f++) {
+            const Expr *base = factors.items[f];
             const Expr *lower = base->kind == EXPR_STATE ? model->states[base->index].lower : NULL;
             if (lower && expr_is(lower, 0))
                 system->steep[base->index] = !system->per_capita[base->index];
@@ -159,7 +150,7 @@ SystemJacobian system_jacobian(const System *system) {
             gradient = (Gradient){&zero, 1};
         for (size_t k = 0; k < gradient.count; k++) {
             const Expr *variable = gradient.items[k].variable;
-            const Read *read = expr_map_get(&system->read_of, variable);
+            const SystemRead *read = expr_map_get(&system->read_of, variable);
             const PpmEntry entry = {(unsigned)i,
                                     read ? (unsigned)(n + read->number) : variable->index};
             ARENA_PUSH(memo.arena, jacobian.entries, listed, entry);
@@ -172,21 +163,30 @@ SystemJacobian system_jacobian(const System *system) {
 System *system_new(const Model *model) {
     Arena *arena = expr_pool_arena(model->pool);
     System *system = ARENA_NEW(arena, System, 1);
-    *system = (System){.model = model,
-                       .rates = ARENA_NEW(arena, const Expr *, model->state_count),
-                       .per_capita = ARENA_NEW(arena, bool, model->state_count),
-                       .magnitudes = ARENA_NEW(arena, const Expr *, model->state_count),
-                       .steep = ARENA_NEW(arena, bool, model->state_count),
-                       .conditions = ARENA_NEW(arena, const Expr *, model->event_count),
-                       .sliding_columns = ARENA_NEW(arena, const Expr *, model->column_count),
-                       .read_of = {.arena = arena}};
+    *system =
+        (System){.model = model,
+                 .rates = ARENA_NEW(arena, const Expr *, model->state_count),
+                 .per_capita = ARENA_NEW(arena, bool, model->state_count),
+                 .magnitudes = ARENA_NEW(arena, const Expr *, model->state_count),
+                 .steep = ARENA_NEW(arena, bool, model->state_count),
+                 .conditions = ARENA_NEW(arena, const Expr *, model->event_count),
+                 .sliding_columns = ARENA_NEW(arena, const Expr *, model->column_count),
+                 .terms = ARENA_NEW(arena, ModelTerm, model->term_count + model->column_count),
+                 .read_of = {.arena = arena}};
     for (size_t i = 0; i < model->state_count; i++)
         system->rates[i] = model->states[i].rate;
     for (size_t e = 0; e < model->event_count; e++)
         system->conditions[e] =
             model->events[e].kind == EVENT_WHEN ? model->events[e].trigger : NULL;
-    for (size_t c = 0; c < model->column_count; c++)
-        system->sliding_columns[c] = model->columns[c].value;
+    for (; system->term_count < model->term_count; system->term_count++)
+        system->terms[system->term_count] = model->terms[system->term_count];
+    for (size_t c = 0; c < model->column_count; c++) {
+        const ModelColumn *column = &model->columns[c];
+        system->sliding_columns[c] = column->value;
+        if (column->kind != COLUMN_OUTPUT)
+            system->terms[system->term_count++] =
+                (ModelTerm){column->name, column->value, column->place};
+    }
     find_reads(system, arena);
     if (!model->is_map) {
         lock_system(system);

@@ -12,7 +12,7 @@ typedef struct {
     bool in_rates, guarded;
     Place place;
     const Expr *magnitude; // of the value
-} Switch;
+} SystemSwitch;
 
 typedef struct {
     const Expr *lag;
@@ -25,7 +25,7 @@ typedef struct {
     const Expr *value;
     size_t delay;
     size_t number; // its place among the reads
-} Read;
+} SystemRead;
 
 typedef struct {
     const Model *model;
@@ -34,11 +34,12 @@ typedef struct {
     const Expr **magnitudes;      // of the rates; NULL where rounding cannot matter
     const Expr **conditions;      // for each event; NULL unless it is a `when`
     const Expr **sliding_columns; // in the modes of the switches that the rates have
-    Switch *switches;
+    ModelTerm *terms;             // the model's own, and then the harvests and controls
+    SystemSwitch *switches;
     SystemDelay *delays;
-    Read *reads;
-    size_t switch_count, delay_count, read_count;
-    ExprMap read_of; // from a delayed value to its Read
+    SystemRead *reads;
+    size_t term_count, switch_count, delay_count, read_count;
+    ExprMap read_of; // from a delayed value to its SystemRead
 } System;
 
 System *system_new(const Model *model);

@@ -1,12 +1,8 @@
 // What Python, R and MATLAB spell differently. The templates beside this file hold the rest.
 #include "compiler/exchange/script.h"
 
-#define ATOM(pattern)          \
-    {                          \
-        pattern, BINDS_ATOM, { \
-            0                  \
-        }                      \
-    }
+#define ATOM(text) \
+    { .pattern = (text), .binds = BINDS_ATOM }
 #define LOGIC(both, either, negation)                                   \
     [FORM_AND] = {"@1 " both " @2", BINDS_AND, {BINDS_AND, BINDS_NOT}}, \
     [FORM_OR] = {"@1 " either " @2", BINDS_OR, {BINDS_OR, BINDS_NOT}},  \

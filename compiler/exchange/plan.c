@@ -10,27 +10,29 @@
 
 enum { MOST_VISITS = 2000, LONGEST_INSPECTED = 200, MOST_STIFFNESS_PROBES = 200 };
 
-static const double TOLERANCE = 1e-12; // of a state's scale
+// Of a state's scale: far enough below the scripts' relative tolerance to matter only near 0.
+static const double ABSOLUTE_TOLERANCE = 1e-12;
+// A run that needs more steps than this for stability alone is left to an implicit method.
 static const double STIFF_STEPS = 5e4;
 
 typedef struct {
-    const Plan *plan;
+    const ExportPlan *plan;
     size_t visits;
-} Test;
+} Inspection;
 
-static bool is_non_negative(Test *test, const Expr *e);
+static bool is_non_negative(Inspection *test, const Expr *e);
 
-static bool all_non_negative(Test *test, const Expr *const *list, size_t count) {
+static bool all_non_negative(Inspection *test, const Expr *const *list, size_t count) {
     for (size_t i = 0; i < count; i++)
         if (!is_non_negative(test, list[i]))
             return false;
     return true;
 }
 
-static bool is_non_negative(Test *test, const Expr *e) {
+static bool is_non_negative(Inspection *test, const Expr *e) {
     if (++test->visits > MOST_VISITS)
         return false;
-    if (!(e->uses & (USES_TIME | USES_STATE | USES_DELAYED)))
+    if (!expr_changes(e))
         return expr_evaluate(e, &test->plan->start) >= 0;
     switch (e->kind) {
     case EXPR_STATE:
@@ -55,18 +57,18 @@ static bool is_non_negative(Test *test, const Expr *e) {
     }
 }
 
-static bool surely_non_negative(const Plan *plan, const Expr *e) {
-    return is_non_negative(&(Test){plan, 0}, e);
+static bool surely_non_negative(const ExportPlan *plan, const Expr *e) {
+    return is_non_negative(&(Inspection){plan, 0}, e);
 }
 
 // The power of a common scale with which `e` vanishes as `state` goes to 0, or as all states do if
 // that is NULL. NaN if it is not known.
-static double vanishing_order(Test *test, const Expr *e, const Expr *state) {
+static double vanishing_order(Inspection *test, const Expr *e, const Expr *state) {
     if (++test->visits > MOST_VISITS)
         return NAN;
     if (e == state || (!state && (e->kind == EXPR_STATE || e->kind == EXPR_DELAYED)))
         return 1;
-    if (e->kind == EXPR_POWER && !(e->args[1]->uses & ~(unsigned)(USES_PARAM | USES_SWITCH)))
+    if (e->kind == EXPR_POWER && expr_is_fixed(e->args[1]))
         return expr_evaluate(e->args[1], &test->plan->start) *
                vanishing_order(test, e->args[0], state);
     if (e->kind != EXPR_SUM && e->kind != EXPR_PRODUCT && e->kind != EXPR_IF)
@@ -82,17 +84,17 @@ static double vanishing_order(Test *test, const Expr *e, const Expr *state) {
     return order;
 }
 
-static double order_of(const Plan *plan, const Expr *e, const Expr *state) {
-    return vanishing_order(&(Test){plan, 0}, e, state);
+static double order_of(const ExportPlan *plan, const Expr *e, const Expr *state) {
+    return vanishing_order(&(Inspection){plan, 0}, e, state);
 }
 
 // x*y/(x + y) is 0 at the origin.
-static const Expr *guard_quotient(const Plan *plan, const Expr *e) {
+static const Expr *guard_quotient(const ExportPlan *plan, const Expr *e) {
     ExprPool *pool = plan->model->pool;
     const Expr *zero = expr_integer(pool, 0);
     for (size_t i = 0; i < e->count; i++) {
         const Expr *factor = e->args[i], *divisor = expr_base(factor);
-        if (divisor == factor || divisor->kind != EXPR_SUM || !expr_is_negated(factor->args[1]) ||
+        if (!expr_is_divisor(factor) || divisor->kind != EXPR_SUM ||
             !(order_of(plan, divisor, NULL) > 0) || !(order_of(plan, e, NULL) > 0))
             continue;
         const Expr *both =
@@ -104,7 +106,7 @@ static const Expr *guard_quotient(const Plan *plan, const Expr *e) {
 }
 
 static const Expr *guard_rule(void *context, const Expr *e) {
-    const Plan *plan = context;
+    const ExportPlan *plan = context;
     ExprPool *pool = plan->model->pool;
     if (!(e->uses & (USES_STATE | USES_DELAYED)))
         return e;
@@ -117,12 +119,12 @@ static const Expr *guard_rule(void *context, const Expr *e) {
                     e->args[1]);
 }
 
-const Expr *plan_guard(Plan *plan, const Expr *e) {
+static const Expr *plan_guard(ExportPlan *plan, const Expr *e) {
     return expr_rewrite(plan->model->pool, e, guard_rule, plan, &plan->guarded);
 }
 
 // A new value for a state, brought into its domain.
-static const Expr *clamped(Plan *plan, const ModelState *state, const Expr *value) {
+static const Expr *clamped(ExportPlan *plan, const ModelState *state, const Expr *value) {
     ExprPool *pool = plan->model->pool;
     const Expr *result = plan_guard(plan, value);
     if (state->lower && !surely_non_negative(plan, expr_sub(pool, value, state->lower)))
@@ -131,12 +133,12 @@ static const Expr *clamped(Plan *plan, const ModelState *state, const Expr *valu
 }
 
 // Whether the state's rate has the state as a factor, so that it nears 0 but never gets there.
-static bool is_proportional(const Plan *plan, size_t i) {
+static bool is_proportional(const ExportPlan *plan, size_t i) {
     const Model *model = plan->model;
     return order_of(plan, model->states[i].rate, expr_leaf(model->pool, EXPR_STATE, i)) >= 1;
 }
 
-static bool can_pass_lower(const Plan *plan, size_t i) {
+static bool can_pass_lower(const ExportPlan *plan, size_t i) {
     ExprPool *pool = plan->model->pool;
     const ModelState *state = &plan->model->states[i];
     if (!state->lower || (expr_is(state->lower, 0) && is_proportional(plan, i)))
@@ -147,7 +149,7 @@ static bool can_pass_lower(const Plan *plan, size_t i) {
                plan, expr_replace(pool, state->rate, expr_leaf(pool, EXPR_STATE, i), state->lower));
 }
 
-static const Expr *held_rate(const Plan *plan, size_t i) {
+static const Expr *held_rate(const ExportPlan *plan, size_t i) {
     ExprPool *pool = plan->model->pool;
     const ModelState *state = &plan->model->states[i];
     const Expr *x = expr_leaf(pool, EXPR_STATE, i), *zero = expr_integer(pool, 0);
@@ -162,7 +164,7 @@ static const Expr *held_rate(const Plan *plan, size_t i) {
 }
 
 // What would take a state below its bound is shared out among its harvests. `wanted` is their sum.
-static const Expr *taken(Plan *plan, const ModelColumn *harvest, const Expr *wanted) {
+static const Expr *taken(ExportPlan *plan, const ModelColumn *harvest, const Expr *wanted) {
     ExprPool *pool = plan->model->pool;
     const size_t i = harvest->state;
     const ModelState *state = &plan->model->states[i];
@@ -182,7 +184,7 @@ static const Expr *taken(Plan *plan, const ModelColumn *harvest, const Expr *wan
     return expr_if(pool, short_of, expr_mul(pool, expr_div(pool, value, wanted), there), value);
 }
 
-static void plan_columns(Plan *plan) {
+static void plan_columns(ExportPlan *plan) {
     const Model *model = plan->model;
     const Expr **wanted = ARENA_NEW(plan->arena, const Expr *, model->state_count);
     for (size_t i = 0; i < model->column_count; i++) {
@@ -201,11 +203,12 @@ static void plan_columns(Plan *plan) {
     }
 }
 
-static void plan_events(Plan *plan) {
+static void plan_events(ExportPlan *plan) {
     const Model *model = plan->model;
     plan->events = arena_copy(plan->arena, model->events, model->event_count, sizeof(ModelEvent));
     for (ModelEvent *event = plan->events; event < plan->events + model->event_count; event++) {
-        plan->has_switches = plan->has_switches || event->kind == EVENT_WHEN;
+        if (event->kind == EVENT_WHEN)
+            expr_list_add(plan->arena, &plan->conditions, event->trigger);
         event->assignments = arena_copy(plan->arena, event->assignments, event->assignment_count,
                                         sizeof(ModelAssignment));
         for (size_t i = 0; i < event->assignment_count; i++) {
@@ -215,7 +218,7 @@ static void plan_events(Plan *plan) {
     }
 }
 
-static void plan_start(Plan *plan) {
+static void plan_start(ExportPlan *plan) {
     const Model *model = plan->model;
     ExprMap initial = {.arena = plan->arena};
     double largest = 0;
@@ -233,12 +236,12 @@ static void plan_start(Plan *plan) {
         const double scale = own > 0 ? own : largest > 0 ? largest : 1;
         plan->tolerances[i] = is_proportional(plan, i) && !expr_is(model->states[i].rate, 0)
                                   ? PLAN_RELATIVE_ONLY
-                                  : TOLERANCE * pow(10, floor(log10(scale)));
+                                  : ABSOLUTE_TOLERANCE * pow(10, floor(log10(scale)));
     }
 }
 
 // Whether a state's own rate of decay at the start would hold an explicit method to tiny steps.
-static bool starts_stiff(const Plan *plan) {
+static bool starts_stiff(const ExportPlan *plan) {
     const Model *model = plan->model;
     const double until = expr_evaluate(model->until, &plan->start);
     for (size_t i = 0; i < model->state_count && i < MOST_STIFFNESS_PROBES; i++) {
@@ -250,17 +253,17 @@ static bool starts_stiff(const Plan *plan) {
     return false;
 }
 
-Plan plan_new(Arena *arena, const Model *model) {
+ExportPlan plan_new(Arena *arena, const Model *model) {
     const size_t count = model->state_count;
-    Plan plan = {model,
-                 arena,
-                 model_start(model),
-                 .guarded.arena = arena,
-                 .initial = ARENA_NEW(arena, const Expr *, count),
-                 .history = ARENA_NEW(arena, const Expr *, count),
-                 .rates = ARENA_NEW(arena, const Expr *, count),
-                 .free_rates = ARENA_NEW(arena, const Expr *, count),
-                 .tolerances = ARENA_NEW(arena, double, count)};
+    ExportPlan plan = {model,
+                       arena,
+                       model_start(model),
+                       .guarded.arena = arena,
+                       .initial = ARENA_NEW(arena, const Expr *, count),
+                       .history = ARENA_NEW(arena, const Expr *, count),
+                       .rates = ARENA_NEW(arena, const Expr *, count),
+                       .free_rates = ARENA_NEW(arena, const Expr *, count),
+                       .tolerances = ARENA_NEW(arena, double, count)};
     plan.is_smooth = true;
     plan_start(&plan);
     for (size_t i = 0; i < count; i++) {
@@ -273,10 +276,11 @@ Plan plan_new(Arena *arena, const Model *model) {
     plan.starts_stiff = starts_stiff(&plan);
     plan_columns(&plan);
     plan_events(&plan);
+    plan.has_switches = plan.has_switches || plan.conditions.count;
     return plan;
 }
 
-ExprList plan_switch_times(const Plan *plan) {
+ExprList plan_switch_times(const ExportPlan *plan) {
     ExprPool *pool = plan->model->pool;
     const Expr *t = expr_leaf(pool, EXPR_TIME, 0);
     const ExprList nodes = expr_nodes(plan->arena, plan->free_rates, plan->model->state_count);
@@ -290,45 +294,37 @@ ExprList plan_switch_times(const Plan *plan) {
         if (slope->kind != EXPR_NUMBER || expr_is(slope, 0) || gap->uses & USES_SWITCH)
             continue;
         const Expr *at_start = expr_replace(pool, gap, t, expr_integer(pool, 0));
-        ARENA_PUSH(plan->arena, times.items, times.count,
-                   expr_div(pool, at_start, expr_neg(pool, slope)));
+        expr_list_add(plan->arena, &times, expr_div(pool, at_start, expr_neg(pool, slope)));
     }
     return times;
 }
 
-ExprList plan_margins(const Plan *plan) {
-    ExprList triggers = {0}, margins = {0};
-    for (size_t i = 0; i < plan->model->event_count; i++)
-        if (plan->events[i].kind == EVENT_WHEN)
-            ARENA_PUSH(plan->arena, triggers.items, triggers.count, plan->events[i].trigger);
-    const ExprList nodes = expr_nodes(plan->arena, triggers.items, triggers.count);
+ExprList plan_margins(const ExportPlan *plan) {
+    ExprList margins = {0};
+    const ExprList nodes = expr_nodes(plan->arena, plan->conditions.items, plan->conditions.count);
     for (size_t i = 0; i < nodes.count; i++) {
         const Expr *e = nodes.items[i];
         if (e->kind != EXPR_COMPARE)
             continue;
         const bool turned = e->index == RELATION_LESS || e->index == RELATION_GREATER_EQUAL;
-        ARENA_PUSH(plan->arena, margins.items, margins.count,
-                   expr_sub(plan->model->pool, e->args[turned], e->args[!turned]));
+        expr_list_add(plan->arena, &margins,
+                      expr_sub(plan->model->pool, e->args[turned], e->args[!turned]));
     }
     return margins;
 }
 
-static bool varies(const ModelDelay *delay) {
-    return delay->lag->uses & (USES_TIME | USES_STATE | USES_DELAYED);
-}
-
-const ModelDelay *plan_varying_delay(const Plan *plan) {
+const ModelDelay *plan_varying_delay(const ExportPlan *plan) {
     for (size_t i = 0; i < plan->model->delay_count; i++)
-        if (varies(&plan->model->delays[i]))
+        if (expr_changes(plan->model->delays[i].lag))
             return &plan->model->delays[i];
     return NULL;
 }
 
-double plan_shortest_lag(const Plan *plan) {
+double plan_shortest_lag(const ExportPlan *plan) {
     double shortest = INFINITY;
     for (size_t i = 0; i < plan->model->delay_count; i++) {
         const ModelDelay *delay = &plan->model->delays[i];
-        const double lag = varies(delay) ? 0 : expr_evaluate(delay->lag, &plan->start);
+        const double lag = expr_changes(delay->lag) ? 0 : expr_evaluate(delay->lag, &plan->start);
         shortest = lag > 0 ? fmin(shortest, lag) : shortest;
     }
     return shortest;

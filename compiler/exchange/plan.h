@@ -22,22 +22,22 @@ typedef struct {
 
     const Expr **columns;
     ModelEvent *events;
-    bool is_smooth; // the guarded rates have no switch and no delay
+    ExprList conditions; // of the `when`s among them
+    bool is_smooth;      // the guarded rates have no switch and no delay
     bool starts_stiff;
     bool has_switches; // in the rates, or a `when`
-} Plan;
+} ExportPlan;
 
-Plan plan_new(Arena *arena, const Model *model);
-const Expr *plan_guard(Plan *plan, const Expr *e);
+ExportPlan plan_new(Arena *arena, const Model *model);
 
 // The times, in parameters, at which a comparison of t in the rates changes.
-ExprList plan_switch_times(const Plan *plan);
+ExprList plan_switch_times(const ExportPlan *plan);
 // One for each comparison in the `when`s: it changes as the margin turns positive or stops being
 // so.
-ExprList plan_margins(const Plan *plan);
+ExprList plan_margins(const ExportPlan *plan);
 // The first delay that is not constant, or NULL.
-const ModelDelay *plan_varying_delay(const Plan *plan);
+const ModelDelay *plan_varying_delay(const ExportPlan *plan);
 // The least of the positive constant delays, or infinity.
-double plan_shortest_lag(const Plan *plan);
+double plan_shortest_lag(const ExportPlan *plan);
 
 #endif

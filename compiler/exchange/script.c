@@ -21,7 +21,7 @@ typedef struct {
     Arena *arena;
     const Model *model;
     const Language *language;
-    Plan plan;
+    ExportPlan plan;
     Speller speller;
     ExprList switch_times, margins;
     Text out;
@@ -79,7 +79,7 @@ static void write_title(Script *script) {
         write_line(script, "", arena_format(script->arena, "Model: %s", script->model->title));
 }
 
-static void write_parameters(Script *script) {
+static void assign_parameters(Script *script) {
     const Model *model = script->model;
     for (size_t i = 0; i < model->state_count + model->param_count; i++) {
         const size_t index = model->order[i]->index;
@@ -135,11 +135,7 @@ static void write_jacobian(Script *script) {
 }
 
 static void write_conditions(Script *script) {
-    ExprList triggers = {0};
-    for (size_t i = 0; i < script->model->event_count; i++)
-        if (script->plan.events[i].kind == EVENT_WHEN)
-            ARENA_PUSH(script->arena, triggers.items, triggers.count,
-                       script->plan.events[i].trigger);
+    const ExprList triggers = script->plan.conditions;
     const Expr **spelt = write_preamble(script, triggers.items, triggers.count);
     for (size_t i = 0; i < script->model->event_count; i++)
         if (script->plan.events[i].kind == EVENT_WHEN)
@@ -155,7 +151,7 @@ static void write_jumps(Script *script) {
     ExprList values = {0};
     for (size_t i = 0; i < script->model->event_count; i++)
         for (size_t j = 0; j < events[i].assignment_count; j++)
-            ARENA_PUSH(script->arena, values.items, values.count, events[i].assignments[j].value);
+            expr_list_add(script->arena, &values, events[i].assignments[j].value);
     const Expr **spelt = write_preamble(script, values.items, values.count);
     const char *outer = script->indent, *inner = arena_format(script->arena, "%s    ", outer);
     for (size_t i = 0; i < script->model->event_count; i++) {
@@ -177,7 +173,7 @@ static void write_block(Script *script, const char *name) {
         const char *name;
         void (*write)(Script *script);
     } blocks[] = {
-        {"title", write_title},     {"parameters", write_parameters},
+        {"title", write_title},     {"parameters", assign_parameters},
         {"initial", write_initial}, {"history", write_history},
         {"rates", write_rates},     {"columns", write_columns},
         {"jumps", write_jumps},     {"jacobian", write_jacobian},
@@ -210,11 +206,10 @@ static const char *schedule_text(Script *script, bool periods) {
     for (size_t i = 0; i < script->model->event_count; i++) {
         const ModelEvent *event = &script->plan.events[i];
         const bool timed = event->kind == EVENT_EVERY || (event->kind == EVENT_AT && !periods);
-        ARENA_PUSH(script->arena, list.items, list.count, timed ? event->trigger : never);
+        expr_list_add(script->arena, &list, timed ? event->trigger : never);
     }
     for (size_t i = 0; i < script->switch_times.count; i++)
-        ARENA_PUSH(script->arena, list.items, list.count,
-                   periods ? never : script->switch_times.items[i]);
+        expr_list_add(script->arena, &list, periods ? never : script->switch_times.items[i]);
     return list_text(script, list.items, list.count);
 }
 
@@ -222,8 +217,8 @@ static const char *lags_text(Script *script) {
     ExprList list = {0};
     for (size_t i = 0; i < script->model->delay_count; i++) {
         const Expr *lag = script->model->delays[i].lag;
-        if (!(lag->uses & (USES_TIME | USES_STATE | USES_DELAYED)))
-            ARENA_PUSH(script->arena, list.items, list.count, lag);
+        if (!expr_changes(lag))
+            expr_list_add(script->arena, &list, lag);
     }
     return list_text(script, list.items, list.count);
 }
@@ -233,8 +228,8 @@ static const char *tolerances_text(Script *script) {
     for (size_t i = 0; i < script->model->state_count; i++) {
         const char *digits = arena_format(script->arena, "%.0e", script->plan.tolerances[i]);
         const Expr *tolerance = expr_decimal(script->model->pool, digits);
-        ARENA_PUSH(script->arena, list.items, list.count,
-                   tolerance ? tolerance : expr_integer(script->model->pool, 0));
+        expr_list_add(script->arena, &list,
+                      tolerance ? tolerance : expr_integer(script->model->pool, 0));
     }
     return list_text(script, list.items, list.count);
 }

@@ -93,7 +93,7 @@ typedef struct {
     size_t users, weight;
     const Expr *spelt;
     const char *name; // that the model has for it, or NULL
-} Part;
+} SpeltPart;
 
 typedef struct {
     Speller *speller;
@@ -102,8 +102,8 @@ typedef struct {
     NamedTerms terms;
 } Namer;
 
-static Part *part_of(const Namer *namer, const Expr *e) {
-    return (Part *)expr_map_get(&namer->parts, e);
+static SpeltPart *part_of(const Namer *namer, const Expr *e) {
+    return (SpeltPart *)expr_map_get(&namer->parts, e);
 }
 
 static const Expr *name_term(Namer *namer, const Expr *value, const char *wanted) {
@@ -118,7 +118,7 @@ static const Expr *name_term(Namer *namer, const Expr *value, const char *wanted
 }
 
 // A long sum or product is gathered in stages, each of which starts from the one before.
-static void gather_in_stages(Namer *namer, const Expr *e, Part *part, const Expr **args) {
+static void gather_in_stages(Namer *namer, const Expr *e, SpeltPart *part, const Expr **args) {
     const Expr *(*join)(ExprPool *, const Expr *const *, size_t) =
         e->kind == EXPR_SUM ? expr_sum : expr_product;
     size_t first = 0;
@@ -135,7 +135,7 @@ static void gather_in_stages(Namer *namer, const Expr *e, Part *part, const Expr
 }
 
 static void spell_part(Namer *namer, const Expr *e) {
-    Part *part = part_of(namer, e);
+    SpeltPart *part = part_of(namer, e);
     const Expr **args = ARENA_NEW(namer->parts.arena, const Expr *, e->count);
     part->weight = e->kind != EXPR_SUM && e->kind != EXPR_PRODUCT;
     for (size_t i = 0; i < e->count; i++) {
@@ -148,9 +148,8 @@ static void spell_part(Namer *namer, const Expr *e) {
     else
         part->spelt = expr_rebuild(namer->pool, e, args);
     // A divisor is named without its exponent, which would only move it above the line.
-    const bool is_divisor = e->kind == EXPR_POWER && expr_is_negated(e->args[1]);
     if (part->weight > longest / 2 ||
-        (part->users > 1 && part->weight >= LEAST_NAMED_WEIGHT && !is_divisor)) {
+        (part->users > 1 && part->weight >= LEAST_NAMED_WEIGHT && !expr_is_divisor(e))) {
         part->spelt = name_term(namer, part->spelt, part->name);
         part->weight = 1;
     }
@@ -161,14 +160,14 @@ static void suggest_name(const Namer *namer, const Expr *e, const char *name) {
         part_of(namer, e)->name = name;
 }
 
-NamedTerms spelling_name_terms(Speller *speller, const Plan *plan, const Expr **values,
+NamedTerms spelling_name_terms(Speller *speller, const ExportPlan *plan, const Expr **values,
                                size_t count) {
     const Model *model = plan->model;
     Namer namer = {speller, model->pool, {.arena = arena_new()}, {0}};
     const ExprList nodes = expr_nodes(namer.parts.arena, values, count);
     for (size_t i = 0; i < nodes.count; i++) {
         const Expr *e = nodes.items[i];
-        expr_map_put(&namer.parts, e, ARENA_NEW(namer.parts.arena, Part, 1));
+        expr_map_put(&namer.parts, e, ARENA_NEW(namer.parts.arena, SpeltPart, 1));
         for (size_t j = 0; j < e->count; j++)
             part_of(&namer, e->args[j])->users++;
     }

@@ -43,7 +43,7 @@ typedef struct {
 
 // Replaces the parts of `values` that are shared or long by symbols, and returns what those stand
 // for, each after those that it uses.
-NamedTerms spelling_name_terms(Speller *speller, const Plan *plan, const Expr **values,
+NamedTerms spelling_name_terms(Speller *speller, const ExportPlan *plan, const Expr **values,
                                size_t count);
 
 // A user's words, safe to put in a comment.

@@ -7,7 +7,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_EXACT_WORK = 50000 };
+enum {
+    MOST_EXACT_WORK = 50000, // variables, over all the states of a model
+    SNAP_MARGIN = 16,        // times the miss seen here, as compiled code may round otherwise
+};
 static const double ROUNDING = 1e-6; // a wider miss is not worth checking exactly
 
 typedef struct {
@@ -65,7 +68,7 @@ static bool is_excused(const Judge *judge, const Expr *e) {
 
 // False if it is not a constant, or not worth judging.
 static bool value_of(const Judge *judge, const Expr *e, double *value) {
-    if (is_excused(judge, e) || (e->uses & ~(USES_PARAM | USES_SWITCH)))
+    if (is_excused(judge, e) || !expr_is_fixed(e))
         return false;
     *value = expr_evaluate(e, &judge->start);
     return true;
@@ -138,7 +141,8 @@ static bool snap_to_bound(Judge *judge, size_t number, const Expr *bound, double
         !is_exactly(judge, expr_leaf(pool, EXPR_STATE, number), bound))
         return false;
     const Expr *gap = expr_call(pool, BUILTIN_ABS, expr_sub(pool, state->initial, bound), NULL);
-    const Expr *is_near = expr_compare(pool, RELATION_LESS, gap, expr_double(pool, 16 * miss));
+    const Expr *is_near =
+        expr_compare(pool, RELATION_LESS, gap, expr_double(pool, SNAP_MARGIN * miss));
     state->initial = expr_if(pool, is_near, bound, state->initial);
     judge->has_snapped = true;
     return true;

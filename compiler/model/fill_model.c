@@ -3,6 +3,8 @@
 
 #include "compiler/base/text.h"
 
+enum { DEFAULT_UNTIL = 100 };
+
 static bool is_variable(const Symbol *symbol) {
     return symbol->kind == STATEMENT_STATE || symbol->kind == STATEMENT_PARAM;
 }
@@ -264,7 +266,7 @@ static void build_statement(Lowering *lowering, Clause *clause) {
 
 static void build_until(Lowering *lowering) {
     Clause *clause = lowering->until_source;
-    lowering->model->until = expr_integer(lowering->pool, 100);
+    lowering->model->until = expr_integer(lowering->pool, DEFAULT_UNTIL);
     if (!clause)
         return;
     resolve_clause(lowering->program, clause);

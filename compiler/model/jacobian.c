@@ -70,7 +70,7 @@ void jacobian_simplify(ExprPool *pool, Jacobian *jacobian) {
     ExprList values = {0};
     for (size_t i = 0; i < jacobian->matrix_count; i++)
         for (size_t j = 0; j < jacobian->matrices[i].count; j++)
-            ARENA_PUSH(scratch, values.items, values.count, jacobian->matrices[i].entries[j].value);
+            expr_list_add(scratch, &values, jacobian->matrices[i].entries[j].value);
     expr_simplify_all(pool, values.items, values.count);
     for (size_t i = 0, next = 0; i < jacobian->matrix_count; i++) {
         JacobianMatrix *matrix = &jacobian->matrices[i];
@@ -94,7 +94,7 @@ bool jacobian_is_printable(const Jacobian *jacobian, const ExprNames *names) {
         for (size_t j = 0; fits && j < matrix->count; j++) {
             const char *text = expr_print(scratch, matrix->entries[j].value, names, &text_notation);
             total += text ? strlen(text) : 0;
-            fits = text && total <= 16 * (size_t)EXPR_MAX_PRINTED_BYTES;
+            fits = text && total <= EXPR_MAX_PRINTED_IN_ALL;
         }
     }
     arena_free(scratch);

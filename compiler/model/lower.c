@@ -8,7 +8,12 @@
 #include <math.h>
 #include <string.h>
 
-enum { SHORT_CHAIN = 8 };
+enum {
+    SHORT_CHAIN = 8, // of terms or factors, which needs no room in the arena
+    // Against the limit on steps: shifting a node in time is dear, and merging an operand cheap.
+    STEPS_PER_SHIFT = 4,
+    OPERANDS_PER_STEP = 4,
+};
 
 Place place_of(Span span) {
     return (Place){span.source->name, span_line(span)};
@@ -203,7 +208,7 @@ static const Expr *lower_delayed(Lowering *lowering, const Node *call, Frame *fr
     for (size_t i = 0; i < nodes.count; i++)
         note_delay(lowering, nodes.items[i], call);
     arena_free(scratch);
-    return lowering_spend(lowering, 4 * nodes.count, call->span) ? delayed : NULL;
+    return lowering_spend(lowering, STEPS_PER_SHIFT * nodes.count, call->span) ? delayed : NULL;
 }
 
 static const Expr *lower_call(Lowering *lowering, const Node *call, Frame *frame) {
@@ -232,7 +237,7 @@ static const Expr *lower_chain(Lowering *lowering, const Node *node, Frame *fram
     const Expr *result = node->kind == NODE_TERMS
                              ? expr_sum(lowering->pool, parts, node->count)
                              : expr_product(lowering->pool, parts, node->count);
-    return lowering_spend(lowering, result->count / 4, node->span) ? result : NULL;
+    return lowering_spend(lowering, result->count / OPERANDS_PER_STEP, node->span) ? result : NULL;
 }
 
 static const Expr *lower_sum(Lowering *lowering, const Node *node, Frame *frame) {

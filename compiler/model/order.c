@@ -7,16 +7,16 @@
 typedef struct {
     const Expr *node;
     size_t next; // argument to visit
-} Visit;
+} OrderVisit;
 
 typedef struct {
     Arena *arena;
     const Model *model;
     ExprMap marks; // the search itself while a node is on the stack, and then the node
-    Visit *stack;
+    OrderVisit *stack;
     size_t height, room;
     Order order;
-} Search;
+} OrderSearch;
 
 static bool is_variable(const Expr *e) {
     return e->kind == EXPR_STATE || e->kind == EXPR_PARAM;
@@ -27,7 +27,7 @@ const Expr *variable_definition(const Model *model, const Expr *variable) {
                                         : model->params[variable->index].definition;
 }
 
-static void note_circle(Search *search, const Expr *node) {
+static void note_circle(OrderSearch *search, const Expr *node) {
     if (search->order.circle_count == LIMIT_MESSAGES)
         return;
     size_t from = search->height;
@@ -36,11 +36,11 @@ static void note_circle(Search *search, const Expr *node) {
     ExprList circle = {0};
     for (; from < search->height; from++)
         if (is_variable(search->stack[from].node))
-            ARENA_PUSH(search->arena, circle.items, circle.count, search->stack[from].node);
+            expr_list_add(search->arena, &circle, search->stack[from].node);
     ARENA_PUSH(search->arena, search->order.circles, search->order.circle_count, circle);
 }
 
-static void enter(Search *search, const Expr *node) {
+static void enter(OrderSearch *search, const Expr *node) {
     if (!node || !(node->uses & (USES_STATE | USES_PARAM)))
         return;
     const void *mark = expr_map_get(&search->marks, node);
@@ -50,12 +50,12 @@ static void enter(Search *search, const Expr *node) {
         return;
     expr_map_put(&search->marks, node, search);
     if (search->height == search->room)
-        ARENA_PUSH(search->arena, search->stack, search->room, (Visit){0});
-    search->stack[search->height++] = (Visit){node, 0};
+        ARENA_PUSH(search->arena, search->stack, search->room, (OrderVisit){0});
+    search->stack[search->height++] = (OrderVisit){node, 0};
 }
 
-static void step(Search *search) {
-    Visit *top = &search->stack[search->height - 1];
+static void step(OrderSearch *search) {
+    OrderVisit *top = &search->stack[search->height - 1];
     const Expr *node = top->node;
     const size_t next = top->next++;
     if (is_variable(node) && next == 0) {
@@ -66,13 +66,12 @@ static void step(Search *search) {
         search->height--;
         expr_map_put(&search->marks, node, node);
         if (is_variable(node))
-            ARENA_PUSH(search->arena, search->order.variables.items, search->order.variables.count,
-                       node);
+            expr_list_add(search->arena, &search->order.variables, node);
     }
 }
 
 Order order_under(Arena *arena, const Model *model, const Expr *const *roots, size_t count) {
-    Search search = {.arena = arena, .model = model, .marks = {.arena = arena}};
+    OrderSearch search = {.arena = arena, .model = model, .marks = {.arena = arena}};
     for (size_t i = 0; i < count; i++)
         for (enter(&search, roots[i]); search.height > 0;)
             step(&search);

@@ -240,15 +240,14 @@ static bool check_delayed(Scope *scope, const Node *call) {
         return true;
     Diagnostics *diagnostics = scope->diagnostics;
     const char *text = quote_span(diagnostics->arena, name->span);
-    if (!varies)
-        report_error(diagnostics, call->span, "`%s` is %s, not a function", text,
-                     symbol ? symbol_description(symbol) : "a number");
-    else if (call->count == 2)
+    if (varies && call->count == 2)
         report_error(diagnostics, call->span,
                      "`%s(…)` is %s at an earlier time, but this has no `t`", text, text);
     else
         report_error(diagnostics, call->span, "`%s` is %s, not a function", text,
-                     symbol ? symbol_description(symbol) : "an argument");
+                     symbol   ? symbol_description(symbol)
+                     : varies ? "an argument"
+                              : "a number");
     if (call->count > 2)
         help_with_decimal_comma(diagnostics, call->span);
     if (call->count == 2)

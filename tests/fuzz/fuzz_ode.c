@@ -7,8 +7,11 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Arena *arena = arena_new();
-    const char *text =
-        xpp_import_bytes(arena, "fuzz.ode", (const char *)data, size, fuzz_messages(arena));
+    const char *problem = NULL;
+    const Source *source = source_from_bytes(arena, "fuzz.ode", (const char *)data, size, &problem);
+    Diagnostics diagnostics = {.arena = arena};
+    const char *text = source ? xpp_import(source, &diagnostics) : NULL;
+    diagnostics_print(&diagnostics, fuzz_messages(arena));
     if (text)
         fuzz_passes(arena, text, strlen(text), NULL);
     arena_free(arena);

@@ -84,7 +84,7 @@ static void write_states(Ode *ode, Text *out) {
     text_add(out, text_string(&histories));
 }
 
-static const char *params_text(Ode *ode, const OdeItem **cursor, const OdeItem *end) {
+static const char *param_statement(Ode *ode, const OdeItem **cursor, const OdeItem *end) {
     Text text = {.arena = ode->arena};
     const OdeItem *first = *cursor;
     for (const OdeItem *item = first;
@@ -180,7 +180,7 @@ static const char *definition_text(Ode *ode, const OdeItem *item) {
 static const char *statement_text(Ode *ode, const OdeItem **cursor, const OdeItem *end) {
     const OdeItem *item = *cursor;
     if (item->kind == ITEM_PARAM)
-        return params_text(ode, cursor, end);
+        return param_statement(ode, cursor, end);
     if (item->kind == ITEM_EVENT)
         return event_text(ode, cursor, end);
     if (item->kind == ITEM_AUX)
@@ -261,18 +261,4 @@ const char *xpp_import(const Source *source, Diagnostics *diagnostics) {
                      "written out, the formulas pass the limit of %d MB",
                      ODE_MAX_WRITTEN_BYTES >> 20);
     return diagnostics->error_count ? NULL : model;
-}
-
-const char *xpp_import_bytes(Arena *arena, const char *name, const char *bytes, size_t length,
-                             FILE *messages) {
-    const char *problem = NULL;
-    const Source *source = source_from_bytes(arena, name, bytes, length, &problem);
-    if (!source) {
-        fprintf(messages, "%s\n", problem);
-        return NULL;
-    }
-    Diagnostics diagnostics = {.arena = arena};
-    const char *model = xpp_import(source, &diagnostics);
-    diagnostics_print(&diagnostics, messages);
-    return model;
 }

@@ -9,13 +9,7 @@
 
 #include "compiler/base/diagnostics.h"
 
-#include <stddef.h>
-
 // The model's text, or NULL if an error was reported.
 const char *xpp_import(const Source *source, Diagnostics *diagnostics);
-
-// The same for a file's bytes. Errors and warnings are written to `messages`.
-const char *xpp_import_bytes(Arena *arena, const char *name, const char *bytes, size_t length,
-                             FILE *messages);
 
 #endif

@@ -13,9 +13,9 @@ typedef struct {
     const OdeLine *line;
     size_t number;
     OdeText code; // the line without its comment
-} Reader;
+} ItemReader;
 
-static OdeItem *add_item(Reader *reader, OdeItemKind kind, OdeText name) {
+static OdeItem *add_item(ItemReader *reader, OdeItemKind kind, OdeText name) {
     Ode *ode = reader->ode;
     name = ode_trim(name);
     ARENA_PUSH(ode->arena, ode->items, ode->item_count,
@@ -23,19 +23,19 @@ static OdeItem *add_item(Reader *reader, OdeItemKind kind, OdeText name) {
     return &ode->items[ode->item_count - 1];
 }
 
-static OdeItem *add_formula(Reader *reader, OdeItemKind kind, OdeText name, OdeText formula) {
+static OdeItem *add_formula(ItemReader *reader, OdeItemKind kind, OdeText name, OdeText formula) {
     OdeItem *item = add_item(reader, kind, name);
     item->formula = ode_parse_formula(reader->ode, formula);
     return item;
 }
 
-static void add_comment(Reader *reader, const char *comment) {
+static void add_comment(ItemReader *reader, const char *comment) {
     if (!reader->line->is_repeated)
         add_item(reader, ITEM_COMMENT, ode_slice(reader->code, 0, 0))->comment = comment;
 }
 
 // It has the form of a reader of commands, but keeps the whole line.
-static void keep_as_comment(Reader *reader, OdeText rest) {
+static void keep_as_comment(ItemReader *reader, OdeText rest) {
     (void)rest;
     Ode *ode = reader->ode;
     add_comment(reader, arena_format(ode->arena, " XPPAUT: %s", ode_string(ode, reader->code)));
@@ -45,7 +45,7 @@ static OdeText after(OdeText text, size_t position) {
     return ode_trim(ode_slice(text, position + 1, text.length));
 }
 
-static void fail(const Reader *reader, OdeText place, const char *message) {
+static void fail(const ItemReader *reader, OdeText place, const char *message) {
     report_error(reader->ode->diagnostics, ode_span(reader->ode, place), "%s", message);
 }
 
@@ -65,7 +65,7 @@ static bool next_pair(OdeText *list, OdeText *name, OdeText *value) {
     return true;
 }
 
-static const char *read_number(const Reader *reader, OdeText value) {
+static const char *read_number(const ItemReader *reader, OdeText value) {
     Ode *ode = reader->ode;
     const char *text = ode_key(ode, value), *number = ode_number(ode, text);
     const char *digits = text + (*text == '-' || *text == '+');
@@ -79,20 +79,20 @@ static const char *read_number(const Reader *reader, OdeText value) {
     return number;
 }
 
-static void read_values(Reader *reader, OdeItemKind kind, OdeText list) {
+static void read_values(ItemReader *reader, OdeItemKind kind, OdeText list) {
     for (OdeText name, value; next_pair(&list, &name, &value);)
         add_item(reader, kind, name)->number = read_number(reader, value);
 }
 
-static void read_params(Reader *reader, OdeText list) {
+static void read_params(ItemReader *reader, OdeText list) {
     read_values(reader, ITEM_PARAM, list);
 }
 
-static void read_inits(Reader *reader, OdeText list) {
+static void read_inits(ItemReader *reader, OdeText list) {
     read_values(reader, ITEM_INIT, list);
 }
 
-static void read_aux(Reader *reader, OdeText rest) {
+static void read_aux(ItemReader *reader, OdeText rest) {
     const size_t equals = ode_find(rest, "=");
     if (equals == 0 || equals == rest.length)
         fail(reader, reader->code, "expected aux name=formula");
@@ -101,7 +101,7 @@ static void read_aux(Reader *reader, OdeText rest) {
 }
 
 // global sign condition {x=…;y=…}, where the condition may be in braces too.
-static void read_event(Reader *reader, OdeText rest) {
+static void read_event(ItemReader *reader, OdeText rest) {
     Ode *ode = reader->ode;
     const size_t gap = ode_find(rest, " \t{");
     const char *sign = ode_key(ode, ode_slice(rest, 0, gap));
@@ -134,7 +134,7 @@ static bool starts_with(const char *text, const char *start) {
     return strncmp(text, start, strlen(start)) == 0;
 }
 
-static void read_option(Reader *reader, OdeText name, OdeText value) {
+static void read_option(ItemReader *reader, OdeText name, OdeText value) {
     Ode *ode = reader->ode;
     const char *key = ode_key(ode, name), *text = ode_key(ode, value);
     const Span span = ode_span(ode, name);
@@ -162,7 +162,7 @@ static void read_option(Reader *reader, OdeText name, OdeText value) {
     }
 }
 
-static void read_options(Reader *reader, OdeText list) {
+static void read_options(ItemReader *reader, OdeText list) {
     bool all_used = true;
     for (OdeText name, value; next_pair(&list, &name, &value);) {
         read_option(reader, name, value);
@@ -174,7 +174,7 @@ static void read_options(Reader *reader, OdeText list) {
 
 static const struct {
     const char *start;
-    void (*read)(Reader *reader, OdeText rest);
+    void (*read)(ItemReader *reader, OdeText rest);
     const char *lack; // what ppm would need
 } commands[] = {
     {"p", read_params, NULL},
@@ -196,7 +196,7 @@ static const struct {
     {"ex", NULL, "calls to compiled libraries"},
 };
 
-static void read_command(Reader *reader, OdeText word, OdeText rest) {
+static void read_command(ItemReader *reader, OdeText word, OdeText rest) {
     Ode *ode = reader->ode;
     const char *key = ode_key(ode, word);
     const Span span = ode_span(ode, word);
@@ -227,7 +227,7 @@ static const char *start_value(const Ode *ode, OdeText formula) {
     return length && strchr("+-*/^<>=&|", text[length]) ? ode_number(ode, text) : "0";
 }
 
-static void read_function(Reader *reader, OdeText name, OdeText arguments, OdeText formula) {
+static void read_function(ItemReader *reader, OdeText name, OdeText arguments, OdeText formula) {
     Ode *ode = reader->ode;
     OdeItem *item = add_formula(reader, ITEM_FUNCTION, name, formula);
     for (OdeText list = arguments; list.length; list = after(list, ode_find(list, ","))) {
@@ -244,7 +244,7 @@ static void read_function(Reader *reader, OdeText name, OdeText arguments, OdeTe
 }
 
 // x(t+1)=…, x(0)=… or f(u,v)=…
-static void read_call_form(Reader *reader, OdeText left, OdeText formula) {
+static void read_call_form(ItemReader *reader, OdeText left, OdeText formula) {
     Ode *ode = reader->ode;
     const size_t open = ode_find(left, "("), close = ode_find(left, ")");
     const OdeText name = ode_slice(left, 0, open), inside = ode_slice(left, open + 1, close);
@@ -262,7 +262,7 @@ static void read_call_form(Reader *reader, OdeText left, OdeText formula) {
     }
 }
 
-static void read_definition(Reader *reader, OdeText left, OdeText formula) {
+static void read_definition(ItemReader *reader, OdeText left, OdeText formula) {
     const char *key = ode_key(reader->ode, left);
     const size_t mark = ode_find(left, "/'("), length = strlen(key);
     if (strcmp(key, "0") == 0)
@@ -282,7 +282,7 @@ static void read_definition(Reader *reader, OdeText left, OdeText formula) {
         fail(reader, left, "expected x' or dx/dt before the `=`");
 }
 
-static void read_code(Reader *reader) {
+static void read_code(ItemReader *reader) {
     const OdeText code = reader->code;
     const size_t mark = ode_find(code, " \t=/'("), equals = ode_find(code, "=");
     const OdeText rest = ode_trim(ode_slice(code, mark, code.length));
@@ -303,7 +303,7 @@ void ode_read_items(Ode *ode, const OdeLine *lines, size_t count) {
     for (size_t i = 0; i < count; i++) {
         const OdeText text = lines[i].text;
         const size_t mark = text.length && text.text[0] == '"' ? 0 : ode_find(text, "#");
-        Reader reader = {ode, &lines[i], i, ode_trim(ode_slice(text, 0, mark))};
+        ItemReader reader = {ode, &lines[i], i, ode_trim(ode_slice(text, 0, mark))};
         if (starts_with(text.text, "#include "))
             fail(&reader, text, "cannot import `#include`; put that file's lines in its place");
         else if (reader.code.length)

@@ -55,16 +55,16 @@ typedef struct {
     // The line being built.
     Text text;
     uint32_t *origins;
-} Builder;
+} LineBuilder;
 
-static void put(Builder *builder, char byte, uint32_t origin) {
+static void put(LineBuilder *builder, char byte, uint32_t origin) {
     size_t count = builder->text.length;
     ARENA_PUSH(builder->ode->arena, builder->origins, count, origin);
     text_add_bytes(&builder->text, &byte, 1);
 }
 
 // Takes the line built so far, and leaves the buffers for the next.
-static OdeText take(Builder *builder, uint32_t end) {
+static OdeText take(LineBuilder *builder, uint32_t end) {
     Arena *arena = builder->ode->arena;
     const size_t length = builder->text.length;
     char *text = ARENA_NEW(arena, char, length + 1);
@@ -80,7 +80,7 @@ static OdeText take(Builder *builder, uint32_t end) {
 }
 
 // XPPAUT drops whatever follows a backslash on its line, in a comment too.
-static OdeText read_line(Builder *builder, uint32_t *position) {
+static OdeText read_line(LineBuilder *builder, uint32_t *position) {
     const char *text = builder->ode->source->text;
     uint32_t at = *position;
     for (; text[at] && text[at] != '\n'; at++) {
@@ -148,7 +148,7 @@ static size_t plain_length(OdeText line) {
     return is_kernel && (size_t)(kernel - line.text) < end ? (size_t)(kernel - line.text) : end;
 }
 
-static bool add_line(Builder *builder, OdeLine line, const long *j) {
+static bool add_line(LineBuilder *builder, OdeLine line, const long *j) {
     Ode *ode = builder->ode;
     const OdeText text = line.text;
     const size_t end = plain_length(text);
@@ -182,7 +182,7 @@ static bool find_range(const Ode *ode, OdeText line, long *first, long *last) {
     return false;
 }
 
-static void repeat(Builder *builder, OdeLine *lines, size_t count, long first, long last) {
+static void repeat(LineBuilder *builder, OdeLine *lines, size_t count, long first, long last) {
     const long step = last < first ? -1 : 1;
     for (long j = first; count && j != last + step; j += step) {
         for (size_t i = 0; i < count; i++) {
@@ -193,7 +193,7 @@ static void repeat(Builder *builder, OdeLine *lines, size_t count, long first, l
     }
 }
 
-static void read_block(Builder *builder, OdeText opening, uint32_t *position) {
+static void read_block(LineBuilder *builder, OdeText opening, uint32_t *position) {
     Ode *ode = builder->ode;
     OdeLine *lines = NULL;
     size_t count = 0;
@@ -222,7 +222,7 @@ static bool is_done(OdeText line) {
     return word.length && tolower((unsigned char)word.text[0]) == 'd';
 }
 
-static void add_as_comment(Builder *builder, OdeText text) {
+static void add_as_comment(LineBuilder *builder, OdeText text) {
     if (text.length && text.text[0] != '#') {
         put(builder, '#', text.origins[0]);
         put(builder, ' ', text.origins[0]);
@@ -234,7 +234,7 @@ static void add_as_comment(Builder *builder, OdeText text) {
 }
 
 OdeLine *ode_read_lines(Ode *ode, size_t *count) {
-    Builder builder = {.ode = ode, .text.arena = ode->arena};
+    LineBuilder builder = {.ode = ode, .text.arena = ode->arena};
     bool done = false;
     for (uint32_t position = 0; ode->source->text[position];) {
         const OdeText text = read_line(&builder, &position);

@@ -2,6 +2,7 @@
 #ifndef COMPILER_EXCHANGE_XPP_ODE_H
 #define COMPILER_EXCHANGE_XPP_ODE_H
 
+#include "compiler/algebra/notation.h"
 #include "compiler/base/diagnostics.h"
 #include "compiler/base/hash_table.h"
 #include "compiler/base/text.h"
@@ -79,25 +80,12 @@ typedef struct {
     int direction; // of an event
 } OdeItem;
 
-// How tightly a piece of the model's text binds.
-typedef enum {
-    LEVEL_OR,
-    LEVEL_AND,
-    LEVEL_NOT,
-    LEVEL_RELATION,
-    LEVEL_SUM,
-    LEVEL_SIGN,
-    LEVEL_PRODUCT,
-    LEVEL_POWER,
-    LEVEL_ATOM,
-} OdeLevel;
-
 typedef struct OdeSymbol OdeSymbol;
 
 // A formula in the model's syntax, and what is known of it.
 typedef struct {
     const char *text;
-    OdeLevel level;          // below LEVEL_SUM, it is a condition
+    Binding level;           // below BINDS_SUM, it is a condition
     double value;            // at t = 0 with the file's parameters; NaN if that does not settle it
     const OdeSymbol *param;  // a parameter that it uses
     const OdeSymbol *latest; // the last-defined of the varying fixed variables that it uses

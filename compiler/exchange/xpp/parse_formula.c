@@ -20,7 +20,7 @@ typedef struct {
     Ode *ode;
     OdeText text; // in lower case, without spaces, and ending with a zero byte
     size_t at, nesting;
-} Parser;
+} FormulaParser;
 
 size_t ode_number_length(const char *text) {
     const char *const digits = "0123456789";
@@ -49,11 +49,11 @@ const char *ode_number(const Ode *ode, const char *text) {
     return text_string(&number);
 }
 
-static Span span_from(const Parser *parser, size_t start) {
+static Span span_from(const FormulaParser *parser, size_t start) {
     return ode_span(parser->ode, ode_slice(parser->text, start, parser->at));
 }
 
-static OdeNode *expected(Parser *parser, const char *what) {
+static OdeNode *expected(FormulaParser *parser, const char *what) {
     const OdeText text = parser->text;
     const size_t at = parser->at < text.length || !text.length ? parser->at : text.length - 1;
     report_error(parser->ode->diagnostics, ode_span(parser->ode, ode_slice(text, at, at + 1)),
@@ -61,26 +61,26 @@ static OdeNode *expected(Parser *parser, const char *what) {
     return NULL;
 }
 
-static OdeNode *too_deep(Parser *parser) {
+static OdeNode *too_deep(FormulaParser *parser) {
     report_error(parser->ode->diagnostics, ode_span(parser->ode, parser->text),
                  "this formula is nested deeper than the limit of %d", ODE_MAX_DEPTH);
     return NULL;
 }
 
-static bool accept(Parser *parser, const char *word) {
+static bool accept(FormulaParser *parser, const char *word) {
     const bool found = strncmp(parser->text.text + parser->at, word, strlen(word)) == 0;
     parser->at += found ? strlen(word) : 0;
     return found;
 }
 
-static OdeNode *new_node(Parser *parser, OdeNodeKind kind, const char *text, size_t start) {
+static OdeNode *new_node(FormulaParser *parser, OdeNodeKind kind, const char *text, size_t start) {
     OdeNode *node = ARENA_NEW(parser->ode->arena, OdeNode, 1);
     *node = (OdeNode){.kind = kind, .text = text, .span = span_from(parser, start)};
     return node;
 }
 
 // Passes a failure on.
-static OdeNode *with(Parser *parser, OdeNode *node, OdeNode *argument) {
+static OdeNode *with(FormulaParser *parser, OdeNode *node, OdeNode *argument) {
     if (!node || !argument)
         return NULL;
     ARENA_PUSH(parser->ode->arena, node->args, node->count, argument);
@@ -89,17 +89,17 @@ static OdeNode *with(Parser *parser, OdeNode *node, OdeNode *argument) {
     return node->depth > ODE_MAX_DEPTH ? too_deep(parser) : node;
 }
 
-static OdeNode *parse_level(Parser *parser, int level);
+static OdeNode *parse_level(FormulaParser *parser, int level);
 
 // From after the opening bracket.
-static OdeNode *parse_arguments(Parser *parser, OdeNode *call) {
+static OdeNode *parse_arguments(FormulaParser *parser, OdeNode *call) {
     do
         call = with(parser, call, parse_level(parser, LOOSE));
     while (call && accept(parser, ","));
     return !call || accept(parser, ")") ? call : expected(parser, "`)`");
 }
 
-static OdeNode *parse_clause(Parser *parser, OdeNode *call, const char *opening) {
+static OdeNode *parse_clause(FormulaParser *parser, OdeNode *call, const char *opening) {
     if (!call)
         return NULL;
     return accept(parser, opening)
@@ -107,7 +107,7 @@ static OdeNode *parse_clause(Parser *parser, OdeNode *call, const char *opening)
                : expected(parser, arena_format(parser->ode->arena, "`%s`", opening));
 }
 
-static OdeNode *parse_name(Parser *parser) {
+static OdeNode *parse_name(FormulaParser *parser) {
     const size_t start = parser->at;
     const char *text = parser->text.text;
     while (isalnum((unsigned char)text[parser->at]) || text[parser->at] == '_' ||
@@ -133,7 +133,7 @@ static OdeNode *parse_name(Parser *parser) {
     return strcmp(name, "sum") == 0 ? parse_clause(parser, node, "of(") : node;
 }
 
-static OdeNode *parse_primary(Parser *parser) {
+static OdeNode *parse_primary(FormulaParser *parser) {
     const size_t start = parser->at, length = ode_number_length(parser->text.text + start);
     if (length) {
         parser->at += length;
@@ -149,7 +149,7 @@ static OdeNode *parse_primary(Parser *parser) {
 }
 
 // XPPAUT rejects a sign straight after an operator, as in 2*-x or x^-1, but the meaning is plain.
-static OdeNode *parse_signed(Parser *parser, int level) {
+static OdeNode *parse_signed(FormulaParser *parser, int level) {
     const size_t start = parser->at;
     const bool minus = accept(parser, "-") || accept(parser, "~");
     const bool negation = !minus && strncmp(parser->text.text + start, "not(", 4) == 0;
@@ -169,14 +169,14 @@ static OdeNode *parse_signed(Parser *parser, int level) {
     return minus || negation ? with(parser, sign, operand) : operand;
 }
 
-static const char *accept_operator(Parser *parser, int level) {
+static const char *accept_operator(FormulaParser *parser, int level) {
     for (size_t i = 0; i < sizeof operators / sizeof *operators; i++)
         if (operators[i].level == level && accept(parser, operators[i].symbol))
             return strcmp(operators[i].symbol, "**") == 0 ? "^" : operators[i].symbol;
     return NULL;
 }
 
-static void warn_of_comparison(const Parser *parser, const OdeNode *node) {
+static void warn_of_comparison(const FormulaParser *parser, const OdeNode *node) {
     for (size_t i = 0; strchr("+-*/^", node->text[0]) && i < node->count; i++) {
         const OdeNode *inner = node->args[i];
         if (inner->kind == ODE_NEGATE && !inner->bracketed)
@@ -190,11 +190,11 @@ static void warn_of_comparison(const Parser *parser, const OdeNode *node) {
     }
 }
 
-static OdeNode *parse_operand(Parser *parser, int level) {
+static OdeNode *parse_operand(FormulaParser *parser, int level) {
     return level == LOOSE ? parse_level(parser, MIDDLE) : parse_signed(parser, level);
 }
 
-static OdeNode *parse_level(Parser *parser, int level) {
+static OdeNode *parse_level(FormulaParser *parser, int level) {
     if (level == LOOSE && ++parser->nesting > ODE_MAX_DEPTH)
         return too_deep(parser);
     OdeNode *node = parse_operand(parser, level);
@@ -218,7 +218,7 @@ const OdeNode *ode_parse_formula(Ode *ode, OdeText text) {
         if (!isspace((unsigned char)text.text[i]))
             origins[length++] = text.origins[i];
     origins[length] = text.origins[text.length];
-    Parser parser = {.ode = ode, .text = {ode_key(ode, text), origins, length}};
+    FormulaParser parser = {.ode = ode, .text = {ode_key(ode, text), origins, length}};
     const OdeNode *node = parse_level(&parser, LOOSE);
     return node && parser.at < length ? expected(&parser, "an operator") : node;
 }

@@ -17,15 +17,15 @@ typedef struct {
     const long *index;         // the value of i'
     bool needs_value;          // calls are to be worked out
     bool is_generic;           // the formula is being written for every use, not for one event
-} Scope;
+} OdeScope;
 
-static OdePiece translate(Ode *ode, const OdeNode *node, Scope scope);
+static OdePiece translate(Ode *ode, const OdeNode *node, OdeScope scope);
 
 static OdePiece unknown(void) {
     return ode_atom("0", NAN);
 }
 
-static OdePiece number(Ode *ode, const OdeNode *node, Scope scope) {
+static OdePiece number(Ode *ode, const OdeNode *node, OdeScope scope) {
     return ode_as_number(ode, translate(ode, node, scope));
 }
 
@@ -46,7 +46,7 @@ OdePiece ode_meaning(Ode *ode, OdeSymbol *symbol) {
         for (size_t i = 0; i < item->argument_count; i++)
             arguments[i] = ode_atom(ode_argument_name(ode, item->arguments[i]), NAN);
         OdeSymbol *function = item->kind == ITEM_FUNCTION ? symbol : NULL;
-        const Scope scope = {function, arguments, function, .is_generic = true};
+        const OdeScope scope = {function, arguments, function, .is_generic = true};
         symbol->meaning =
             item->formula ? number(ode, item->formula, scope) : ode_literal(item->number);
         symbol->progress = SYMBOL_DONE;
@@ -55,20 +55,20 @@ OdePiece ode_meaning(Ode *ode, OdeSymbol *symbol) {
 }
 
 // A function that reaches a name which one of its arguments hides cannot be a `let`.
-static void avoid_capture(const Ode *ode, const char *name, Scope scope) {
+static void avoid_capture(const Ode *ode, const char *name, OdeScope scope) {
     for (size_t i = 0; scope.defining && i < scope.defining->item->argument_count; i++)
         if (strcmp(ode_argument_name(ode, scope.defining->item->arguments[i]), name) == 0)
             scope.defining->is_inlined = true;
 }
 
-static OdePiece use_symbol(Ode *ode, OdeSymbol *symbol, Scope scope) {
+static OdePiece use_symbol(Ode *ode, OdeSymbol *symbol, OdeScope scope) {
     avoid_capture(ode, symbol->name, scope);
     if (is_state(symbol) && symbol->assigned.text && !scope.is_generic)
         return symbol->assigned;
     OdePiece piece =
         is_state(symbol) ? (OdePiece){.value = NAN, .uses_state = true} : ode_meaning(ode, symbol);
     piece.text = symbol->name;
-    piece.level = LEVEL_ATOM;
+    piece.level = BINDS_ATOM;
     if (symbol->item->kind == ITEM_PARAM)
         piece.param = symbol;
     if (symbol->item->kind == ITEM_FIXED && (piece.uses_time || piece.uses_state))
@@ -94,21 +94,21 @@ static void report_unknown(Ode *ode, const OdeNode *node) {
 }
 
 static OdePiece present_time(Ode *ode) {
-    const OdePiece time = {"t", LEVEL_ATOM, .uses_time = true};
+    const OdePiece time = {"t", BINDS_ATOM, .uses_time = true};
     if (!ode->start_time)
         return time;
     const bool negative = *ode->start_time == '-';
     return ode_binary(ode, negative ? "-" : "+", time, ode_literal(ode->start_time + negative));
 }
 
-static const OdePiece *argument(const OdeNode *name, Scope scope) {
+static const OdePiece *argument(const OdeNode *name, OdeScope scope) {
     for (size_t i = 0; scope.function && i < scope.function->item->argument_count; i++)
         if (strcasecmp(scope.function->item->arguments[i], name->text) == 0)
             return &scope.arguments[i];
     return NULL;
 }
 
-static OdePiece translate_name(Ode *ode, const OdeNode *node, Scope scope) {
+static OdePiece translate_name(Ode *ode, const OdeNode *node, OdeScope scope) {
     if (argument(node, scope))
         return *argument(node, scope);
     if (strcmp(node->text, "t") == 0)
@@ -127,7 +127,7 @@ static OdePiece translate_name(Ode *ode, const OdeNode *node, Scope scope) {
 }
 
 // In a function's own `let` the arguments are unknown; it is then written out at each use instead.
-static void refuse_unless_inlined(Ode *ode, Span span, Scope scope, const char *message) {
+static void refuse_unless_inlined(Ode *ode, Span span, OdeScope scope, const char *message) {
     if (scope.defining)
         scope.defining->is_inlined = true;
     else
@@ -135,7 +135,7 @@ static void refuse_unless_inlined(Ode *ode, Span span, Scope scope, const char *
 }
 
 // A sum's bound or a shift, cut to a whole number as XPPAUT does.
-static bool whole_number(Ode *ode, const OdeNode *node, Scope scope, long *value) {
+static bool whole_number(Ode *ode, const OdeNode *node, OdeScope scope, long *value) {
     scope.needs_value = true;
     const OdePiece piece = number(ode, node, scope);
     if (piece.uses_time || piece.uses_state || !(fabs(piece.value) <= LARGEST_INDEX)) {
@@ -152,7 +152,7 @@ static bool whole_number(Ode *ode, const OdeNode *node, Scope scope, long *value
     return true;
 }
 
-static OdePiece translate_sum(Ode *ode, const OdeNode *node, Scope scope) {
+static OdePiece translate_sum(Ode *ode, const OdeNode *node, OdeScope scope) {
     long first = 0, last = 0;
     if (!ode_check_count(ode, node, 3) || !whole_number(ode, node->args[0], scope, &first) ||
         !whole_number(ode, node->args[1], scope, &last))
@@ -172,7 +172,7 @@ static OdePiece translate_sum(Ode *ode, const OdeNode *node, Scope scope) {
 }
 
 // The variable or parameter that a call names first, moved along by `shift` if that is not NULL.
-static OdeSymbol *shifted(Ode *ode, const OdeNode *call, const OdeNode *shift, Scope scope) {
+static OdeSymbol *shifted(Ode *ode, const OdeNode *call, const OdeNode *shift, OdeScope scope) {
     const OdeNode *name = call->args[0];
     OdeSymbol *symbol =
         name->kind == ODE_NAME && !argument(name, scope) ? ode_lookup(ode, name->text) : NULL;
@@ -192,7 +192,7 @@ static OdeSymbol *shifted(Ode *ode, const OdeNode *call, const OdeNode *shift, S
     return NULL;
 }
 
-static OdePiece translate_delay(Ode *ode, const OdeNode *node, bool shifts, Scope scope) {
+static OdePiece translate_delay(Ode *ode, const OdeNode *node, bool shifts, OdeScope scope) {
     OdeSymbol *state = ode_check_count(ode, node, shifts ? 3 : 2)
                            ? shifted(ode, node, shifts ? node->args[1] : NULL, scope)
                            : NULL;
@@ -213,7 +213,7 @@ static OdePiece translate_delay(Ode *ode, const OdeNode *node, bool shifts, Scop
     return ode_also(ode_call(ode, state->name, &time, 1), (OdePiece){.uses_state = true});
 }
 
-static OdePiece translate_if(Ode *ode, const OdeNode *node, Scope scope) {
+static OdePiece translate_if(Ode *ode, const OdeNode *node, OdeScope scope) {
     if (!ode_check_count(ode, node, 3))
         return unknown();
     OdePiece args[3];
@@ -227,7 +227,7 @@ static OdePiece translate_if(Ode *ode, const OdeNode *node, Scope scope) {
 }
 
 static OdePiece call_function(Ode *ode, const OdeNode *node, OdeSymbol *function,
-                              const OdePiece *args, Scope scope) {
+                              const OdePiece *args, OdeScope scope) {
     if (function->item->kind != ITEM_FUNCTION) {
         report_error(ode->diagnostics, node->span, "`%.100s` is not a function",
                      function->item->name);
@@ -247,7 +247,7 @@ static OdePiece call_function(Ode *ode, const OdeNode *node, OdeSymbol *function
     return number(ode, function->item->formula, scope);
 }
 
-static OdePiece translate_call(Ode *ode, const OdeNode *node, Scope scope) {
+static OdePiece translate_call(Ode *ode, const OdeNode *node, OdeScope scope) {
     if (strcmp(node->text, "if") == 0)
         return translate_if(ode, node, scope);
     if (strcmp(node->text, "sum") == 0)
@@ -267,7 +267,7 @@ static OdePiece translate_call(Ode *ode, const OdeNode *node, Scope scope) {
                     : ode_builtin(ode, node, args);
 }
 
-static OdePiece translate_node(Ode *ode, const OdeNode *node, Scope scope) {
+static OdePiece translate_node(Ode *ode, const OdeNode *node, OdeScope scope) {
     switch (node->kind) {
     case ODE_NUMBER:
         return ode_literal(node->text);
@@ -291,7 +291,7 @@ static OdePiece translate_node(Ode *ode, const OdeNode *node, Scope scope) {
     }
 }
 
-static OdePiece translate(Ode *ode, const OdeNode *node, Scope scope) {
+static OdePiece translate(Ode *ode, const OdeNode *node, OdeScope scope) {
     if (ode->is_exhausted)
         return unknown();
     ode->is_exhausted = ode->depth > ODE_MAX_DEPTH || !ode_charge(ode, sizeof(OdePiece));
@@ -308,7 +308,7 @@ static OdePiece translate(Ode *ode, const OdeNode *node, Scope scope) {
 }
 
 OdePiece ode_translate(Ode *ode, const OdeNode *formula) {
-    return number(ode, formula, (Scope){0});
+    return number(ode, formula, (OdeScope){0});
 }
 
 const char *ode_crossing(Ode *ode, const OdeNode *formula, bool rising) {

@@ -23,7 +23,17 @@ enum {
     MOST_VARIABLES = 1900, // with the fixed variables and the columns
 };
 
-enum { ROWS = 1000, STEPS_A_ROW = 100, FEW_STATES = 20, LONGEST_COMMENT = 200 };
+enum {
+    ROWS = 1000,
+    STEPS_A_ROW = 100,
+    FINER_FOR_DELAYS = 10,  // as XPPAUT's error in a delayed value shrinks only with the step
+    FEW_STATES = 20,        // that can afford those finer steps
+    TOLERANCE_MARGIN = 100, // for the one absolute tolerance that all the states share
+    LONGEST_COMMENT = 200,
+};
+
+static const double VAST = 1e300;           // XPPAUT has no infinity
+static const double RELATIVE_ONLY = 1e-100; // an absolute tolerance too small to matter
 
 static const char RESERVED[] =
     "sin cos tan asin acos atan atan2 sinh cosh tanh exp ln log log10 sqrt abs heav sign flr ceil "
@@ -55,16 +65,16 @@ static const Notation notation = {
 typedef struct {
     Arena *arena;
     const Model *model;
-    Plan plan;
+    ExportPlan plan;
     Speller speller;
     ExprMap respelt;
     const char *crossing; // the function that events watch their formulas through
     Text out;
     PpmError *error;
     bool failed;
-} Writer;
+} OdeWriter;
 
-static void refuse(Writer *writer, Place place, const char *what) {
+static void refuse(OdeWriter *writer, Place place, const char *what) {
     if (!writer->failed)
         ppm_fail(writer->error, PPM_BAD_INPUT, "%s:%u: XPPAUT cannot take %s", place.file,
                  place.line, what);
@@ -72,7 +82,7 @@ static void refuse(Writer *writer, Place place, const char *what) {
 }
 
 static const Expr *respell_rule(void *context, const Expr *e) {
-    const Writer *writer = context;
+    const OdeWriter *writer = context;
     ExprPool *pool = writer->model->pool;
     if (e->kind == EXPR_DELAYED) {
         const Expr *lag = expr_sub(pool, expr_leaf(pool, EXPR_TIME, 0), e->args[0]);
@@ -87,11 +97,11 @@ static const Expr *respell_rule(void *context, const Expr *e) {
     return stair_value(pool, e, expr_call(pool, BUILTIN_FLOOR, stair_argument(pool, e), NULL));
 }
 
-static const Expr *respell(Writer *writer, const Expr *e) {
+static const Expr *respell(OdeWriter *writer, const Expr *e) {
     return expr_rewrite(writer->model->pool, e, respell_rule, writer, &writer->respelt);
 }
 
-static const char *formula(Writer *writer, const Expr *e, size_t longest, Place place) {
+static const char *formula(OdeWriter *writer, const Expr *e, size_t longest, Place place) {
     const char *text = spelling_formula(&writer->speller, e);
     if (writer->speller.unspelt)
         refuse(writer, place, arena_format(writer->arena, "`%s`", writer->speller.unspelt));
@@ -101,12 +111,12 @@ static const char *formula(Writer *writer, const Expr *e, size_t longest, Place 
     return text;
 }
 
-static const char *number(const Writer *writer, double value) {
+static const char *number(const OdeWriter *writer, double value) {
     return number_shortest(writer->arena, value);
 }
 
 // XPPAUT has no comments at the end of a line.
-static void write_note(Writer *writer, const char *name, const char *own, const char *words) {
+static void write_note(OdeWriter *writer, const char *name, const char *own, const char *words) {
     const bool renamed = strcmp(name, own) != 0 && !strchr(own, '[');
     if (renamed || words)
         text_format(&writer->out, "# %s%s%.*s%s%.*s\n", name, renamed ? " is " : "",
@@ -114,7 +124,7 @@ static void write_note(Writer *writer, const char *name, const char *own, const 
                     words ? spelling_comment(writer->arena, words) : "");
 }
 
-static void write_parameters(Writer *writer) {
+static void declare_parameters(OdeWriter *writer) {
     const Model *model = writer->model;
     for (size_t k = 0, count = 0, derived = 0; k < model->state_count + model->param_count; k++) {
         if (model->order[k]->kind != EXPR_PARAM)
@@ -132,12 +142,12 @@ static void write_parameters(Writer *writer) {
                                 param->place));
         else
             text_format(&writer->out, "par %s=%s\n", name,
-                        number(writer, fmax(-1e300, fmin(writer->plan.start.params[i], 1e300))));
+                        number(writer, fmax(-VAST, fmin(writer->plan.start.params[i], VAST))));
     }
 }
 
 // x(0)=… sets the history, and a later `init` the value at 0.
-static void write_start(Writer *writer) {
+static void write_start(OdeWriter *writer) {
     const Model *model = writer->model;
     for (size_t i = 0; i < model->state_count; i++) {
         const ModelState *state = &model->states[i];
@@ -154,7 +164,7 @@ static void write_start(Writer *writer) {
     }
 }
 
-static void write_equations(Writer *writer) {
+static void define_equations(OdeWriter *writer) {
     const Model *model = writer->model;
     const size_t states = model->state_count, count = states + model->column_count;
     const Expr **values = ARENA_NEW(writer->arena, const Expr *, count);
@@ -205,7 +215,7 @@ static const Expr *distance(ExprPool *pool, const Expr *condition, bool truth, s
 }
 
 // A formula that falls through 0 at the event.
-static const Expr *falling_formula(const Writer *writer, const ModelEvent *event) {
+static const Expr *falling_formula(const OdeWriter *writer, const ModelEvent *event) {
     ExprPool *pool = writer->model->pool;
     const Expr *t = expr_leaf(pool, EXPR_TIME, 0);
     if (event->kind == EVENT_AT)
@@ -230,7 +240,7 @@ static size_t next_assignment(ExprPool *pool, const ModelAssignment *left, size_
     return count;
 }
 
-static void write_assignments(Writer *writer, ModelEvent *event) {
+static void write_assignments(OdeWriter *writer, ModelEvent *event) {
     for (size_t count = event->assignment_count; count && !writer->failed; count--) {
         const size_t next = next_assignment(writer->model->pool, event->assignments, count);
         if (next == count) {
@@ -250,7 +260,7 @@ static void write_assignments(Writer *writer, ModelEvent *event) {
 
 // XPPAUT can miss an event that falls exactly on a step, and fires one again if rounding leaves the
 // interpolated point just short of the crossing.
-static void write_crossing(Writer *writer) {
+static void write_crossing(OdeWriter *writer) {
     writer->crossing = spelling_name(&writer->speller, "crossing");
     text_format(
         &writer->out,
@@ -259,7 +269,7 @@ static void write_crossing(Writer *writer) {
         writer->crossing);
 }
 
-static void write_event(Writer *writer, ModelEvent *event) {
+static void write_event(OdeWriter *writer, ModelEvent *event) {
     const Expr *falling = falling_formula(writer, event);
     if (writer->model->is_map)
         refuse(writer, event->place, "an event in a map");
@@ -282,7 +292,7 @@ static void write_event(Writer *writer, ModelEvent *event) {
 
 // Room for twice each constant delay, so that it can be raised; a varying one may reach to the
 // start.
-static double longest_delay(const Writer *writer, double until) {
+static double longest_delay(const OdeWriter *writer, double until) {
     double longest = 0;
     for (size_t i = 0; i < writer->model->delay_count; i++)
         longest = fmax(longest, expr_evaluate(writer->model->delays[i].lag, &writer->plan.start));
@@ -290,17 +300,17 @@ static double longest_delay(const Writer *writer, double until) {
 }
 
 // Events and delays are only as accurate as the step is short, so they get small fixed steps.
-static void write_options(Writer *writer) {
+static void write_options(OdeWriter *writer) {
     const Model *model = writer->model;
     Text *out = &writer->out;
     const double until = expr_evaluate(model->until, &writer->plan.start);
-    // XPPAUT's error in a delayed value shrinks only in proportion to the step.
     const int steps =
-        STEPS_A_ROW * (model->delay_count && model->state_count <= FEW_STATES ? 10 : 1);
+        STEPS_A_ROW *
+        (model->delay_count && model->state_count <= FEW_STATES ? FINER_FOR_DELAYS : 1);
     double tolerance = INFINITY;
     for (size_t i = 0; i < model->state_count; i++)
         if (writer->plan.tolerances[i] > PLAN_RELATIVE_ONLY)
-            tolerance = fmin(tolerance, writer->plan.tolerances[i] / 100);
+            tolerance = fmin(tolerance, writer->plan.tolerances[i] / TOLERANCE_MARGIN);
     text_format(out, "@ total=%s,bound=1e300,maxstor=%.0f\n", number(writer, until),
                 model->is_map ? until + 10 : 2 * ROWS);
     if (model->is_map)
@@ -309,7 +319,7 @@ static void write_options(Writer *writer) {
         text_format(out, "@ meth=rungekutta,dt=%.15g,nout=%d\n", until / ROWS / steps, steps);
     else
         text_format(out, "@ meth=cvode,dt=%.15g,tol=1e-10,atol=%.0e\n", until / ROWS,
-                    isfinite(tolerance) ? tolerance : 1e-100);
+                    isfinite(tolerance) ? tolerance : RELATIVE_ONLY);
     if (model->delay_count)
         text_format(out, "@ delay=%s\n", number(writer, longest_delay(writer, until)));
     if (!model->is_map && plan_shortest_lag(&writer->plan) < 2 * until / ROWS / steps)
@@ -318,24 +328,24 @@ static void write_options(Writer *writer) {
 }
 
 const char *xpp_write(Arena *arena, const Model *model, PpmError *error) {
-    Writer writer = {arena,
-                     model,
-                     plan_new(arena, model),
-                     {arena, &notation, LONGEST_NAME, true, .longest_formula = LONGEST_FORMULA},
-                     .respelt.arena = arena,
-                     .out.arena = arena,
-                     .error = error};
+    OdeWriter writer = {arena,
+                        model,
+                        plan_new(arena, model),
+                        {arena, &notation, LONGEST_NAME, true, .longest_formula = LONGEST_FORMULA},
+                        .respelt.arena = arena,
+                        .out.arena = arena,
+                        .error = error};
     spelling_reserve(&writer.speller, RESERVED, strlen(RESERVED));
     spelling_name_model(&writer.speller, model);
     if (model->title)
         text_format(&writer.out, "# %.*s\n", LONGEST_COMMENT,
                     spelling_comment(arena, model->title));
     text_add(&writer.out, "# Written by `ppm emit`. `xppaut FILE -silent` writes output.dat.\n\n");
-    write_parameters(&writer);
+    declare_parameters(&writer);
     text_add(&writer.out, "\n");
     write_start(&writer);
     text_add(&writer.out, "\n");
-    write_equations(&writer);
+    define_equations(&writer);
     if (model->event_count)
         write_crossing(&writer);
     for (size_t i = 0; i < model->event_count; i++)

@@ -5,6 +5,14 @@
 
 #include <float.h>
 
+enum {
+    // A fraction is sought only if its binary exponent and its accuracy are within 2^14 bits, so
+    // that it stays small enough to work with.
+    FRACTION_LOG_BITS = 14,
+    GUARD_BITS = 64,       // beyond a ball's accuracy, so that rounding its ends hardly widens it
+    WHOLE_POWER_BITS = 62, // of an exponent that is multiplied out: a small integer to FLINT
+};
+
 typedef struct {
     arb_ptr items;
     size_t count;
@@ -68,13 +76,14 @@ void ball_set_interval(arb_t x, Interval a) {
 const Expr *ball_simplest(ExprPool *pool, const arb_t x) {
     if (!arb_is_finite(x) || arb_contains_zero(x))
         return arb_is_finite(x) ? expr_integer(pool, 0) : NULL;
-    if (fmpz_bits(ARF_EXPREF(arb_midref(x))) > 14)
+    if (fmpz_bits(ARF_EXPREF(arb_midref(x))) > FRACTION_LOG_BITS)
         return NULL;
     fmpq_t lo, hi;
     arf_t end;
     mpq_t simplest;
     fmpq_init(lo), fmpq_init(hi), arf_init(end), mpq_init(simplest);
-    const slong precision = FLINT_MIN(arb_rel_accuracy_bits(x), 1 << 14) + 64;
+    const slong precision =
+        FLINT_MIN(arb_rel_accuracy_bits(x), 1 << FRACTION_LOG_BITS) + GUARD_BITS;
     arb_get_abs_lbound_arf(end, x, precision);
     arf_get_fmpq(lo, end);
     arb_get_abs_ubound_arf(end, x, precision);
@@ -92,7 +101,8 @@ const Expr *ball_guess(ExprPool *pool, const arb_t x) {
     const Expr *number = ball_simplest(pool, x);
     if (!number || expr_is(number, 0) || arb_is_exact(x))
         return number;
-    // Any ball holds a fraction whose two parts together have as many bits as it has.
+    // Any ball holds a fraction whose two parts together have as many bits as it has; one
+    // with a quarter fewer is hardly there by chance.
     const size_t bits = mpz_sizeinbase(mpq_numref(number->number), 2) +
                         mpz_sizeinbase(mpq_denref(number->number), 2);
     return 4 * (slong)bits <= 3 * arb_rel_accuracy_bits(x) ? number : NULL;
@@ -109,7 +119,7 @@ static void set_number(arb_t result, const Expr *e, slong precision) {
 static void power(arb_t result, const arb_t base, const arb_t exponent, slong precision) {
     fmpz_t whole;
     fmpz_init(whole);
-    if (arb_is_int(exponent) && arf_cmpabs_2exp_si(arb_midref(exponent), 62) < 0) {
+    if (arb_is_int(exponent) && arf_cmpabs_2exp_si(arb_midref(exponent), WHOLE_POWER_BITS) < 0) {
         arf_get_fmpz(whole, arb_midref(exponent), ARF_RND_NEAR);
         arb_pow_fmpz(result, base, whole, precision);
     } else if (arb_is_zero(base) && arb_is_positive(exponent)) {

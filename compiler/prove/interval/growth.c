@@ -13,13 +13,20 @@ typedef struct Growth Growth;
 
 enum {
     UNIT = 1512000000, // the order of X; it has the factors of the usual exponents
+    // So that an order times an exponent fits in 64 bits.
     HIGHEST_ORDER = 10000,
-    EXP_ORDER = 12, // exp(X) is given this order, and log(X) the inverse of the next
-    LOG_ORDER = 32,
+    HIGHEST_EXPONENT = 1000,
+    // These are bounds, and no approximations: exp(X) is above a multiple of X^12, and log(X) is
+    // below a multiple of the 32nd root of X.
+    EXP_ORDER = 12,
+    LOG_ROOT = 32,
 
-    WORK_PER_STEP = 3, // in plain steps
-    RATIO_BOXES = 64,  // tried for each gauge
+    WORK_PER_STEP = 3,   // in plain steps
+    RATIO_BOXES = 64,    // tried for each gauge, times the number of extreme variables
+    MOST_BOX_SHARES = 4, // up to this many
 };
+
+static const double BELOW_E = 2.7; // so that dividing by it errs upwards
 
 typedef struct {
     Tape *tape;
@@ -58,7 +65,8 @@ static Growth add(const Gauge *gauge, Growth a, Growth b) {
 
 static Growth real_power(Growth a, const Expr *exponent, Interval bounds, Growth plain) {
     if (exponent->kind != EXPR_NUMBER || expr_is_integer(exponent) ||
-        fabs(exponent->value) > 1000 || mpz_cmp_ui(mpq_denref(exponent->number), UNIT) > 0)
+        fabs(exponent->value) > HIGHEST_EXPONENT ||
+        mpz_cmp_ui(mpq_denref(exponent->number), UNIT) > 0)
         return plain;
     const long denominator = mpz_get_si(mpq_denref(exponent->number));
     if (a.order % denominator)
@@ -88,11 +96,11 @@ static Growth logarithm(const Gauge *gauge, Growth a, Growth plain) {
         return plain;
     const Interval least = interval_point(gauge->least);
     const Interval first = interval_call(BUILTIN_LOG, least, least);
-    const Interval falling = interval_mul(first, gauge_power(gauge, -UNIT / LOG_ORDER));
-    const Interval ratio = {0, first.lo > LOG_ORDER ? falling.hi : LOG_ORDER / 2.7};
+    const Interval falling = interval_mul(first, gauge_power(gauge, -UNIT / LOG_ROOT));
+    const Interval ratio = {0, first.lo > LOG_ROOT ? falling.hi : LOG_ROOT / BELOW_E};
     const Interval p =
         interval_solve(interval_point((double)a.order), interval_point(UNIT), INTERVAL_REAL);
-    return add(gauge, (Growth){interval_mul(p, ratio), UNIT / LOG_ORDER},
+    return add(gauge, (Growth){interval_mul(p, ratio), UNIT / LOG_ROOT},
                (Growth){interval_call(BUILTIN_LOG, a.coefficient, a.coefficient), 0});
 }
 
@@ -238,8 +246,7 @@ static bool excludes_by_greatest(Gauge *gauge, double least) {
         for (size_t j = 0; j < gauge->extreme_count; j++)
             gauge->ratios[j] = j == k ? interval_point(side) : signs_of(gauge, j);
         gauge->least = gauge->direction > 0 ? least : least_size(gauge, k);
-        gauge->boxes_left =
-            RATIO_BOXES * (gauge->extreme_count < 4 ? (int)gauge->extreme_count : 4);
+        gauge->boxes_left = RATIO_BOXES * (int)fmin((double)gauge->extreme_count, MOST_BOX_SHARES);
         if (!bisect_ratios(gauge))
             return false;
     }

@@ -62,6 +62,10 @@ static double div_up(double a, double b) {
     return step_up(quotient, fma(quotient, b, -a) < 0);
 }
 
+// An interval spans many orders of magnitude if its ends differ by the first factor, or if it runs
+// from 0 to an end that differs from 1 by the second.
+enum { WIDE_RATIO = 64, FAR_FROM_ONE = WIDE_RATIO * WIDE_RATIO };
+
 double interval_split_point(Interval a) {
     if (a.lo < 0 && a.hi > 0 && !interval_is_bounded(a))
         return 0;
@@ -69,11 +73,11 @@ double interval_split_point(Interval a) {
         return -interval_split_point(interval_neg(a));
     if (a.hi == INFINITY)
         return a.lo < 1 ? 2 : fmin(4 * a.lo * sqrt(sqrt(a.lo)), DBL_MAX);
-    if (a.lo > 0 && a.hi > 64 * a.lo)
-        return fmax(sqrt(a.lo) * sqrt(a.hi), fmin(a.hi / 64, 1));
-    if (a.lo == 0 && a.hi > 4096)
+    if (a.lo > 0 && a.hi > WIDE_RATIO * a.lo)
+        return fmax(sqrt(a.lo) * sqrt(a.hi), fmin(a.hi / WIDE_RATIO, 1));
+    if (a.lo == 0 && a.hi > FAR_FROM_ONE)
         return sqrt(a.hi);
-    return a.lo == 0 && a.hi < 0x1p-12 ? a.hi * sqrt(sqrt(a.hi)) : interval_middle(a);
+    return a.lo == 0 && a.hi < 1.0 / FAR_FROM_ONE ? a.hi * sqrt(sqrt(a.hi)) : interval_middle(a);
 }
 
 Interval interval_add(Interval a, Interval b) {

@@ -8,15 +8,17 @@
 
 #include <string.h>
 
-static const double HIGHEST_POWER = 1e9;
+static const double HIGHEST_POWER = 1e9; // that is multiplied out; it fits a long anywhere
+// Covers the error of pow(a, 1/n), in which the rounding of 1/n grows by log(a), at most 745.
+static const double ROOT_SLACK = 1e-13;
 
 typedef struct {
     Arena *arena;
     Tape *tape;
     ExprMap places; // from a node to the index of its step
-} Compiler;
+} TapeCompiler;
 
-static uint32_t emit(Compiler *compiler, Step step) {
+static uint32_t emit(TapeCompiler *compiler, Step step) {
     Tape *tape = compiler->tape;
     const bool is_call = step.kind == STEP_REAL_POWER || step.node->kind == EXPR_CALL;
     tape->cost += is_call ? COST_INTERVAL_CALL : COST_INTERVAL;
@@ -25,12 +27,12 @@ static uint32_t emit(Compiler *compiler, Step step) {
     return (uint32_t)(tape->step_count - 1);
 }
 
-static uint32_t remember(Compiler *compiler, const Expr *e, uint32_t step) {
+static uint32_t remember(TapeCompiler *compiler, const Expr *e, uint32_t step) {
     expr_map_put(&compiler->places, e, arena_copy(compiler->arena, &step, 1, sizeof step));
     return step;
 }
 
-static uint32_t compile(Compiler *compiler, const Expr *e) {
+static uint32_t compile(TapeCompiler *compiler, const Expr *e) {
     const uint32_t *known = expr_map_get(&compiler->places, e);
     if (known)
         return *known;
@@ -73,7 +75,7 @@ static Interval leaf_bounds(const Expr *e) {
 
 Tape *tape_new(Arena *arena, ExprPool *pool, ExprList expressions, ExprList variables) {
     Tape *tape = ARENA_NEW(arena, Tape, 1);
-    Compiler compiler = {arena, tape, {.arena = arena}};
+    TapeCompiler compiler = {arena, tape, {.arena = arena}};
     tape->context = expr_pool_context(pool);
     tape->variable_count = variables.count;
     for (size_t i = 0; i < variables.count; i++)
@@ -97,29 +99,17 @@ Tape *tape_new(Arena *arena, ExprPool *pool, ExprList expressions, ExprList vari
     return tape;
 }
 
-static Interval truth(bool surely, bool possibly) {
-    return (Interval){surely, possibly};
-}
-
+// From whether it surely holds to whether it possibly does.
 static Interval compare(Relation relation, Interval a, Interval b) {
     // A comparison with something that has no value is taken to go either way.
     if (interval_is_empty(a) || interval_is_empty(b))
-        return truth(false, true);
-    const bool same = a.lo == b.hi && a.hi == b.lo, apart = a.hi < b.lo || b.hi < a.lo;
-    switch (relation) {
-    case RELATION_LESS:
-        return truth(a.hi < b.lo, a.lo < b.hi);
-    case RELATION_LESS_EQUAL:
-        return truth(a.hi <= b.lo, a.lo <= b.hi);
-    case RELATION_GREATER:
-        return compare(RELATION_LESS, b, a);
-    case RELATION_GREATER_EQUAL:
-        return compare(RELATION_LESS_EQUAL, b, a);
-    case RELATION_EQUAL:
-        return truth(same, !apart);
-    default:
-        return truth(apart, !same);
-    }
+        return (Interval){0, 1};
+    const bool may_have_sign[] = {a.lo < b.hi, a.lo <= b.hi && b.lo <= a.hi, b.lo < a.hi};
+    Interval truth = INTERVAL_EMPTY;
+    for (int sign = -1; sign <= 1; sign++)
+        if (may_have_sign[sign + 1])
+            truth = interval_hull(truth, interval_point(relation_holds(relation, sign)));
+    return truth;
 }
 
 static Interval other_step(const Expr *node, Interval a, Interval b, Interval c) {
@@ -238,7 +228,8 @@ static Interval root(Interval a, long n) {
     if (n == 1 || interval_is_empty(a))
         return a;
     const double inverse = 1 / (double)n;
-    const Interval guess = {pow(a.lo, inverse) * (1 - 1e-13), pow(a.hi, inverse) * (1 + 1e-13)};
+    const Interval guess = {pow(a.lo, inverse) * (1 - ROOT_SLACK),
+                            pow(a.hi, inverse) * (1 + ROOT_SLACK)};
     const bool lo_holds = interval_power(interval_point(guess.lo), n).hi <= a.lo;
     const bool hi_holds = isinf(a.hi) || interval_power(interval_point(guess.hi), n).lo >= a.hi;
     return (Interval){lo_holds ? guess.lo : 0, hi_holds ? guess.hi : INFINITY};

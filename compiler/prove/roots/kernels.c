@@ -4,6 +4,10 @@
 
 #include "compiler/algebra/builtin.h"
 
+// In choosing an unknown to solve for, an equation costs its number of terms. A divisor that may be
+// 0 costs more, as it splits the problem in two; and a tie goes to the last unknown.
+static const double SPLIT_COST = 100, TIE_BREAK = 1e-4;
+
 static Problem requiring(Problem problem, const Expr *value, Need need) {
     return problem_requiring(problem, (Constraint){value, need, false});
 }
@@ -208,8 +212,8 @@ static bool solve_by_substitution(const PolySystem *system, bool safely) {
         for (size_t v = 0; v < lifting->problem->unknowns.count; v++) {
             if (!is_isolated(system, p, v) || (safely && !system_is_affine(system, p)))
                 continue;
-            const double cost = (double)poly_term_count(p) - 1e-4 * (double)v +
-                                100 * !system_is_nonzero(system, poly_leading(p, v));
+            const double cost = (double)poly_term_count(p) - TIE_BREAK * (double)v +
+                                SPLIT_COST * !system_is_nonzero(system, poly_leading(p, v));
             if (cost < least)
                 least = cost, which = i, best = (Link){p, v};
         }

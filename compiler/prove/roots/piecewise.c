@@ -3,7 +3,9 @@
 
 #include "compiler/prove/roots/solver.h"
 
-enum { MOST_STAIRS = 128 };
+enum { MOST_STAIRS = 128 }; // that are solved one by one; the rest are reported as a gap
+
+static const double FARTHEST_STAIR = 1e15; // doubles still tell whole numbers apart there
 
 const Expr *switch_within(const Expr *e) {
     if (!(e->uses & USES_SWITCH))
@@ -94,8 +96,9 @@ static void split_into_stairs(Solver *solver, const Problem *problem, const Expr
     if (interval_is_empty(range))
         return;
     const double near = fmin(fmax(range.lo, -MOST_STAIRS / 2.0), range.hi);
-    const long first = (long)fmax(fmin(floor(near), 1e15), -1e15);
-    const long last = (long)fmax(fmin(floor(range.hi), (double)first + MOST_STAIRS), -1e15);
+    const long first = (long)fmax(fmin(floor(near), FARTHEST_STAIR), -FARTHEST_STAIR);
+    const long last =
+        (long)fmax(fmin(floor(range.hi), (double)first + MOST_STAIRS), -FARTHEST_STAIR);
     for (long k = first; k <= last; k++) {
         const Expr *above = expr_sub(pool, argument, expr_integer(pool, k));
         const Expr *below = expr_sub(pool, expr_integer(pool, k + 1), argument);

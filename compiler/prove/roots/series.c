@@ -1,5 +1,4 @@
-// Limits by truncated series in real powers of a small quantity. Its logarithm is treated as a very
-// small negative power, which ranks it rightly against all true ones.
+// Limits by truncated series in real powers of a small quantity s, and of its logarithms.
 #include "compiler/prove/roots/series.h"
 
 #include "compiler/algebra/derive.h"
@@ -7,21 +6,32 @@
 #include "compiler/prove/roots/piecewise.h"
 #include "compiler/prove/roots/problem.h"
 
-enum { TERMS = 4 };
+enum { TERMS = 4, SCALES = 3 };
 
-static const double SAME_ORDER = 1e-11, LOG_ORDER = -1e-8, BEYOND_ALL_ORDERS = 1e4;
+// Powers are sums of a few rounded exponents; two as close as this are taken to be equal.
+static const double SAME_POWER = 1e-11;
+// A power that is no simple fraction is taken to be a decimal of nine places.
+static const double DECIMAL_UNITS = 1e9;
+// Stands for the order of exp(-1/s). It claims less than the truth, which is safe.
+static const double BEYOND_ALL_POWERS = 1e4;
+
+// The size of a term, as powers of the scales s, -1/log(s) and 1/log(-log(s)). Each is -1/log of
+// the one before, and falls to 0 more slowly than any power of it.
+typedef struct {
+    double powers[SCALES];
+} ScaleOrder;
 
 typedef struct {
     const Expr *coefficient;
-    double order;
-} Term;
+    ScaleOrder order;
+} SeriesTerm;
 
 // The terms by rising order, and the order of what is left out: infinite if nothing is, and minus
 // infinity if nothing is known.
 typedef struct {
-    Term terms[TERMS];
+    SeriesTerm terms[TERMS];
     size_t count;
-    double rest;
+    ScaleOrder rest;
 } Series;
 
 typedef struct {
@@ -29,29 +39,54 @@ typedef struct {
     ExprPool *pool;
     const Expr *small;
     ExprMap memo;
-} Expander;
+} SeriesExpander;
 
-#define UNKNOWN ((Series){.rest = -INFINITY})
+static const ScaleOrder CONSTANT = {{0}};
+static const Series UNKNOWN = {.rest = {{-INFINITY}}};
 
-static Series single(const Expr *coefficient, double order) {
-    if (coefficient->kind == EXPR_UNDEFINED)
-        return UNKNOWN;
-    return (Series){{{coefficient, order}}, !expr_is(coefficient, 0), INFINITY};
+// The order of a*b^times.
+static ScaleOrder order_with(ScaleOrder a, double times, ScaleOrder b) {
+    for (size_t k = 0; k < SCALES; k++)
+        a.powers[k] += times * b.powers[k];
+    return a;
 }
 
-static double order_of(const Series *s) {
+// 1 if a term of that order tends to 0, -1 if it grows without bound, and otherwise 0.
+static int order_sign(ScaleOrder order) {
+    for (size_t k = 0; k < SCALES; k++)
+        if (fabs(order.powers[k]) > SAME_POWER)
+            return order.powers[k] > 0 ? 1 : -1;
+    return 0;
+}
+
+static int order_compare(ScaleOrder a, ScaleOrder b) {
+    return order_sign(order_with(a, -1, b));
+}
+
+static Series single(const Expr *coefficient, ScaleOrder order) {
+    if (coefficient->kind == EXPR_UNDEFINED)
+        return UNKNOWN;
+    return (Series){{{coefficient, order}}, !expr_is(coefficient, 0), {{INFINITY}}};
+}
+
+static ScaleOrder order_of(const Series *s) {
     return s->count ? s->terms[0].order : s->rest;
 }
 
-static Series add(const Expander *expander, Series a, Series b) {
-    Series sum = {.rest = fmin(a.rest, b.rest)};
+static bool is_zero(const Series *s) {
+    return order_of(s).powers[0] == INFINITY;
+}
+
+static Series add(const SeriesExpander *expander, Series a, Series b) {
+    Series sum = {.rest = order_compare(a.rest, b.rest) < 0 ? a.rest : b.rest};
     for (size_t i = 0, j = 0; i < a.count || j < b.count;) {
-        const double left = i < a.count ? a.terms[i].order : INFINITY;
-        const double right = j < b.count ? b.terms[j].order : INFINITY;
-        Term term = left < right + SAME_ORDER ? a.terms[i++] : b.terms[j++];
-        if (term.order > sum.rest - SAME_ORDER)
+        const int side = i == a.count   ? 1
+                         : j == b.count ? -1
+                                        : order_compare(a.terms[i].order, b.terms[j].order);
+        SeriesTerm term = side <= 0 ? a.terms[i++] : b.terms[j++];
+        if (order_compare(term.order, sum.rest) >= 0)
             break;
-        if (fabs(left - right) < SAME_ORDER) {
+        if (side == 0) {
             term.coefficient = expr_add(expander->pool, term.coefficient, b.terms[j++].coefficient);
             if (expr_vanishes(expander->pool, term.coefficient, expander->approach->budget))
                 continue;
@@ -64,22 +99,20 @@ static Series add(const Expander *expander, Series a, Series b) {
     return sum;
 }
 
-static Series scale(const Expander *expander, Series s, Term by) {
-    if (by.coefficient->kind == EXPR_UNDEFINED)
-        return UNKNOWN;
-    if (expr_is(by.coefficient, 0))
-        return single(by.coefficient, 0);
+static Series scale(const SeriesExpander *expander, Series s, SeriesTerm by) {
+    if (by.coefficient->kind == EXPR_UNDEFINED || expr_is(by.coefficient, 0))
+        return single(by.coefficient, CONSTANT);
     for (size_t i = 0; i < s.count; i++)
-        s.terms[i] = (Term){expr_mul(expander->pool, s.terms[i].coefficient, by.coefficient),
-                            s.terms[i].order + by.order};
-    s.rest += by.order;
+        s.terms[i] = (SeriesTerm){expr_mul(expander->pool, s.terms[i].coefficient, by.coefficient),
+                                  order_with(s.terms[i].order, 1, by.order)};
+    s.rest = order_with(s.rest, 1, by.order);
     return s;
 }
 
-static Series multiply(const Expander *expander, Series a, Series b) {
-    if (a.rest == -INFINITY || b.rest == -INFINITY)
+static Series multiply(const SeriesExpander *expander, Series a, Series b) {
+    if (a.rest.powers[0] == -INFINITY || b.rest.powers[0] == -INFINITY)
         return UNKNOWN;
-    Series product = {.rest = b.rest + order_of(&a)};
+    Series product = {.rest = order_with(b.rest, 1, order_of(&a))};
     for (size_t j = 0; j < b.count; j++)
         product = add(expander, product, scale(expander, a, b.terms[j]));
     return product;
@@ -93,17 +126,18 @@ static Series without_first(Series s) {
 }
 
 // Taylor's series of `f`, a function of SYMBOL_ARGUMENT, at a series that has a finite limit.
-static Series compose(const Expander *expander, const Expr *f, Series s) {
+static Series compose(const SeriesExpander *expander, const Expr *f, Series s) {
     ExprPool *pool = expander->pool;
     const Expr *argument = expr_leaf(pool, EXPR_SYMBOL, SYMBOL_ARGUMENT);
-    const bool offset = s.count && s.terms[0].order < SAME_ORDER;
+    const bool offset = s.count && order_sign(s.terms[0].order) <= 0;
     const Expr *centre = offset ? s.terms[0].coefficient : expr_integer(pool, 0);
     const Series step = offset ? without_first(s) : s;
-    if (order_of(&s) < -SAME_ORDER || order_of(&step) < SAME_ORDER)
+    if (order_sign(order_of(&s)) < 0 || order_sign(order_of(&step)) <= 0)
         return UNKNOWN;
-    Series sum = {.rest = TERMS * order_of(&step)}, power = single(expr_integer(pool, 1), 0);
-    for (long k = 1; k <= TERMS && order_of(&power) < INFINITY; k++) {
-        const Term factor = {expr_replace(pool, f, argument, centre), 0};
+    Series sum = {.rest = order_with(CONSTANT, TERMS, order_of(&step))};
+    Series power = single(expr_integer(pool, 1), CONSTANT);
+    for (long k = 1; k <= TERMS && !is_zero(&power); k++) {
+        const SeriesTerm factor = {expr_replace(pool, f, argument, centre), CONSTANT};
         sum = add(expander, sum, scale(expander, power, factor));
         power = multiply(expander, power, step);
         f = expr_div(pool, expr_derive(pool, f, argument), expr_integer(pool, k));
@@ -112,67 +146,89 @@ static Series compose(const Expander *expander, const Expr *f, Series s) {
 }
 
 // The series divided by its first term.
-static Series normalised(const Expander *expander, Series s) {
-    const Term first = s.terms[0];
+static Series normalised(const SeriesExpander *expander, Series s) {
+    const SeriesTerm first = s.terms[0];
     const Expr *one = expr_integer(expander->pool, 1);
-    s = scale(expander, s, (Term){expr_div(expander->pool, one, first.coefficient), -first.order});
-    s.terms[0] = (Term){one, 0};
+    s = scale(expander, s,
+              (SeriesTerm){expr_div(expander->pool, one, first.coefficient),
+                           order_with(CONSTANT, -1, first.order)});
+    s.terms[0] = (SeriesTerm){one, CONSTANT};
     return s;
 }
 
-static Series power(const Expander *expander, Series base, const Expr *exponent) {
+static Series power(const SeriesExpander *expander, Series base, const Expr *exponent) {
     ExprPool *pool = expander->pool;
     arb_srcptr ball = ball_evaluate(expander->approach->constants, exponent);
     const double value = arb_is_finite(ball) ? ball_middle(ball) : NAN;
     if (base.count == 0)
-        return value > 0 ? (Series){.rest = base.rest * value} : UNKNOWN;
-    const Term first = base.terms[0];
-    if (isnan(value) && fabs(first.order) > SAME_ORDER)
+        return value > 0 ? (Series){.rest = order_with(CONSTANT, value, base.rest)} : UNKNOWN;
+    const SeriesTerm first = base.terms[0];
+    if (isnan(value) && order_sign(first.order))
         return UNKNOWN;
     const Expr *f = expr_pow(pool, expr_leaf(pool, EXPR_SYMBOL, SYMBOL_ARGUMENT), exponent);
     return scale(expander, compose(expander, f, normalised(expander, base)),
-                 (Term){expr_pow(pool, first.coefficient, exponent),
-                        isnan(value) ? 0 : first.order * value});
+                 (SeriesTerm){expr_pow(pool, first.coefficient, exponent),
+                              order_with(CONSTANT, isnan(value) ? 0 : value, first.order)});
 }
 
-static int sign_of(const Expander *expander, Series s) {
+static int sign_of(const SeriesExpander *expander, Series s) {
     const Approach *approach = expander->approach;
     if (s.count == 0)
-        return s.rest == INFINITY ? 0 : SIGN_UNKNOWN;
+        return is_zero(&s) ? 0 : SIGN_UNKNOWN;
     const int sign = approach->sign(approach->context, s.terms[0].coefficient);
     return sign ? sign : SIGN_UNKNOWN;
 }
 
-static Series call(const Expander *expander, Builtin function, Series s) {
+static const Expr *exact_power(const SeriesExpander *expander, double power) {
+    arb_ptr near = balls_new(expander->memo.arena, 1);
+    ball_set_interval(near, (Interval){power - SAME_POWER, power + SAME_POWER});
+    const Expr *fraction = ball_guess(expander->pool, near);
+    return fraction ? fraction
+                    : expr_double(expander->pool, round(power * DECIMAL_UNITS) / DECIMAL_UNITS);
+}
+
+// The logarithm `f` of the first term is that of its coefficient, plus each power times that of its
+// scale. The last scale's has no place in an order.
+static Series logarithm(const SeriesExpander *expander, const Expr *f, Series s) {
+    ExprPool *pool = expander->pool;
+    const SeriesTerm first = s.terms[0];
+    if (fabs(first.order.powers[SCALES - 1]) > SAME_POWER)
+        return UNKNOWN;
+    const Expr *unit =
+        expr_replace(pool, call_slope(pool, f, 0), f->args[0], expr_integer(pool, 1));
+    Series sum = single(expr_replace(pool, f, f->args[0], first.coefficient), CONSTANT);
+    for (size_t k = 0; k + 1 < SCALES; k++) {
+        ScaleOrder next = CONSTANT;
+        next.powers[k + 1] = -1;
+        const Expr *rate = expr_mul(pool, unit, exact_power(expander, -first.order.powers[k]));
+        sum = add(expander, single(rate, next), sum);
+    }
+    return add(expander, sum, compose(expander, f, normalised(expander, s)));
+}
+
+static Series call(const SeriesExpander *expander, Builtin function, Series s) {
     ExprPool *pool = expander->pool;
     const Expr *f = expr_call(pool, function, expr_leaf(pool, EXPR_SYMBOL, SYMBOL_ARGUMENT), NULL);
     const BuiltinInfo *info = builtin_info(function);
-    const double order = order_of(&s);
-    if (info->is_logarithm && s.count) {
-        if (fabs(order) > SAME_ORDER && fabs(order) < -100 * LOG_ORDER)
-            return UNKNOWN;
-        const Expr *rate = expr_double(pool, -round(order * 1e9) / 1e9);
-        rate =
-            expr_mul(pool, rate,
-                     expr_replace(pool, call_slope(pool, f, 0), f->args[0], expr_integer(pool, 1)));
-        const Series level = single(expr_call(pool, function, s.terms[0].coefficient, NULL), 0);
-        return add(expander, add(expander, single(rate, LOG_ORDER), level),
-                   compose(expander, f, normalised(expander, s)));
-    }
-    if (order > -SAME_ORDER || order == -INFINITY)
+    const ScaleOrder order = order_of(&s);
+    if (info->is_logarithm && s.count)
+        return logarithm(expander, f, s);
+    if (order_sign(order) >= 0 || order.powers[0] == -INFINITY)
         return compose(expander, f, s);
-    const int sign = order < 100 * LOG_ORDER ? sign_of(expander, s) : SIGN_UNKNOWN;
     if (isfinite(info->domain.lo) || isfinite(info->domain.hi))
         return UNKNOWN;
+    // An argument that grows only as a logarithm is too slow for this: exp(log(s)) is s.
+    const int sign = order.powers[0] < -SAME_POWER ? sign_of(expander, s) : SIGN_UNKNOWN;
     const double end = sign < 0 ? info->range.lo : info->range.hi;
     if (info->levels_off && sign != SIGN_UNKNOWN && isfinite(end))
-        return (Series){{{expr_integer(pool, (long)end), 0}}, end != 0, BEYOND_ALL_ORDERS};
-    return isfinite(info->range.hi - info->range.lo) ? (Series){.rest = 0} : UNKNOWN;
+        return (Series){
+            {{expr_integer(pool, (long)end), CONSTANT}}, end != 0, {{BEYOND_ALL_POWERS}}};
+    return isfinite(info->range.hi - info->range.lo) ? (Series){.rest = CONSTANT} : UNKNOWN;
 }
 
-static Series expand(Expander *expander, const Expr *e);
+static Series expand(SeriesExpander *expander, const Expr *e);
 
-static Series expand_switched(Expander *expander, const Expr *e) {
+static Series expand_switched(SeriesExpander *expander, const Expr *e) {
     const Expr *node = switch_within(e);
     const Switch choice = switch_of(expander->pool, node);
     const int sign = choice.test ? sign_of(expander, expand(expander, choice.test)) : SIGN_UNKNOWN;
@@ -181,7 +237,7 @@ static Series expand_switched(Expander *expander, const Expr *e) {
     return expand(expander, expr_replace(expander->pool, e, node, choice.outcomes[sign + 1]));
 }
 
-static Series expand_node(Expander *expander, const Expr *e) {
+static Series expand_node(SeriesExpander *expander, const Expr *e) {
     if (e->uses & USES_SWITCH)
         return expand_switched(expander, e);
     Series s = expand(expander, e->args[0]);
@@ -198,15 +254,15 @@ static Series expand_node(Expander *expander, const Expr *e) {
     return s;
 }
 
-static Series expand(Expander *expander, const Expr *e) {
+static Series expand(SeriesExpander *expander, const Expr *e) {
     if (e == expander->small)
-        return single(expr_integer(expander->pool, 1), 1);
+        return single(expr_integer(expander->pool, 1), (ScaleOrder){{1}});
     const Series *known = expr_map_get(&expander->memo, e);
     if (known)
         return *known;
     Series s = UNKNOWN;
     if (!expr_contains(e, expander->small))
-        s = single(e, 0);
+        s = single(e, CONSTANT);
     else if (!ppm_budget_spent(expander->approach->budget))
         s = expand_node(expander, e);
     expr_map_put(&expander->memo, e, arena_copy(expander->memo.arena, &s, 1, sizeof s));
@@ -215,16 +271,14 @@ static Series expand(Expander *expander, const Expr *e) {
 
 Limit expr_limit(const Approach *approach, const Expr *e) {
     ExprPool *pool = approach->pool;
-    Expander expander = {
+    SeriesExpander expander = {
         approach, pool, expr_leaf(pool, EXPR_SYMBOL, SYMBOL_SMALL), {.arena = arena_new()}};
     const Series s = expand(&expander, e);
     arena_free(expander.memo.arena);
-    const double order = order_of(&s);
+    const int sign = order_sign(order_of(&s));
     if (s.count == 0)
-        return (Limit){order > SAME_ORDER ? LIMIT_ZERO : LIMIT_UNKNOWN,
-                       order == INFINITY ? expr_integer(pool, 0) : NULL};
-    const LimitKind kind = order > SAME_ORDER    ? LIMIT_ZERO
-                           : order > -SAME_ORDER ? LIMIT_FINITE
-                                                 : LIMIT_INFINITE;
+        return (Limit){sign > 0 ? LIMIT_ZERO : LIMIT_UNKNOWN,
+                       is_zero(&s) ? expr_integer(pool, 0) : NULL};
+    const LimitKind kind = sign > 0 ? LIMIT_ZERO : sign == 0 ? LIMIT_FINITE : LIMIT_INFINITE;
     return (Limit){kind, s.terms[0].coefficient};
 }

@@ -5,7 +5,12 @@
 #include "compiler/algebra/simplify.h"
 #include "compiler/algebra/term.h"
 
-enum { LOW_PRECISION = 192, HIGH_PRECISION = 8192, SMOOTH_BITS = 16, MOST_FACTORED_BITS = 512 };
+enum {
+    LOW_PRECISION = 192,   // bits, which settle nearly every sign
+    HIGH_PRECISION = 8192, // for one that algebra has not shown to be 0
+    SMOOTH_BITS = 16,      // of the primes that are looked for
+    MOST_FACTORED_BITS = 512,
+};
 
 static int sign_by_balls(const Region *region, const Expr *e, slong precision) {
     BallPoint point = ball_point(arena_new(), region->pool, precision);

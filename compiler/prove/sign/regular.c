@@ -7,6 +7,12 @@
 #include "compiler/prove/roots/piecewise.h"
 #include "compiler/prove/sign/witness.h"
 
+// To show that e > 0, we show that e is at least this much of a gauge: far less than a model's own
+// numbers could make it.
+static const char GAUGE_SCALE[] = "1e-40";
+// Of the budget, as the proof that a side condition holds must leave most to the claim.
+static const double POSITIVITY_SHARE = 0.3;
+
 static bool is_affine(const Region *region, const Expr *e) {
     const AxisList axes = region_axes_in(region, e);
     bool slopes = false;
@@ -46,7 +52,7 @@ static bool is_plainly_positive(const Region *region, const Expr *e) {
 static const Expr *inner_gauge(const Region *region, const Expr *e) {
     ExprPool *pool = region->pool;
     const AxisList axes = region_axes_in(region, e);
-    const Expr *gauge = expr_decimal(pool, "1e-40"), *one = expr_integer(pool, 1);
+    const Expr *gauge = expr_decimal(pool, GAUGE_SCALE), *one = expr_integer(pool, 1);
     for (size_t i = 0; i < 2 * axes.count; i++) {
         const Axis *axis = &region->axes[axes.items[i / 2]];
         const Expr *below = i % 2 ? axis->variable : axis->lower;
@@ -74,7 +80,7 @@ static bool rises_from_bound(const Region *region, const Expr *e) {
 bool prove_positive(const Region *region, const Expr *e) {
     if (is_plainly_positive(region, e) || rises_from_bound(region, e))
         return true;
-    const Region hurried = region_sharing_time(*region, 0.3);
+    const Region hurried = region_sharing_time(*region, POSITIVITY_SHARE);
     return is_varying(e) &&
            prove_nonnegative(&hurried, expr_sub(region->pool, e, inner_gauge(region, e)));
 }

@@ -6,7 +6,11 @@
 #include "compiler/prove/roots/piecewise.h"
 #include "compiler/prove/roots/problem.h"
 
-enum { HIGHEST_KEPT_ROOT = 20, MOST_SIDES = 12 };
+enum {
+    HIGHEST_KEPT_ROOT = 20,             // a higher one would make polynomials of too high a degree
+    MOST_SIDES = 12,                    // each may double the number of pieces
+    LARGEST_BOUND = 1000 * 1000 * 1000, // fits a long anywhere
+};
 
 typedef struct {
     Region *region;
@@ -74,7 +78,7 @@ static const Expr *relax_exponential(Region *region, const Expr *e) {
 static void keep_within(Region *region, const Expr *e, Interval range) {
     for (int side = -1; side <= 1; side += 2) {
         const double bound = side < 0 ? floor(range.lo) : ceil(range.hi);
-        if (!(fabs(bound) < 1e9) || !(range.lo < range.hi))
+        if (!(fabs(bound) < LARGEST_BOUND) || !(range.lo < range.hi))
             continue;
         const Expr *gap = expr_sub(region->pool, e, expr_integer(region->pool, (long)bound));
         region->sides = expr_list_with(region->arena, region->sides,
