@@ -109,6 +109,8 @@ def test_installed_highlighting_knows_every_keyword(prefix):
     for word in keywords:
         assert any(re.fullmatch(rule["match"], word) for rule in grammar["patterns"])
         assert re.search(rf"(?m)^syntax keyword .* {word}\b", vim)
+    assert "(exp|log|" in vim and "|sign|sqrt|" in vim
+    assert any(re.match(rule["match"], "tanh(") for rule in grammar["patterns"])
 
 
 def test_uninstall_removes_only_what_was_installed(tmp_path):
