@@ -41,6 +41,8 @@ void ppm_tracer_conclude(PpmTracer *tracer);
 
 // For the functions above.
 
+enum { PPM_CLEAR_OF_ERROR = 100 }; // an eigenvalue may be a value that is within so many errors
+
 // Adds a plain sample at z to the branch being followed; NULL if memory ran out.
 PpmSample *ppm_tracer_sample(PpmTracer *tracer, const double *z, double omega);
 void ppm_sample_set_lyapunov(PpmSample *sample, double lyapunov);

@@ -10,7 +10,8 @@
 
 // Lengths, in scales. The shortest step is the precision to which a node is corrected.
 static const double LONGEST = 0.1, FIRST = 0.003, SHORTEST = 1e-10;
-static const double NEAR_EDGE = 2e-4;    // from here, extrapolation will do
+static const double BLUR = 10 * SHORTEST; // what that precision may add up to
+static const double NEAR_EDGE = 2e-4;     // from here, extrapolation will do
 static const double STALLED_NEAR = 1e-4; // a march that fails this near a range's end has got there
 static const double LOOK_AHEAD = 1e-3;   // the difference from which the margins' slopes are found
 static const double STILL = 1e-12;       // a part of the tangent that is only rounding
@@ -24,7 +25,8 @@ static const double HOMEWARD_COSINE = 0.95; // allows the greatest bend
 static const double HALF = 0.47;                               // avoids centres of symmetry
 static const double PAST_BRACKET = 1.1, PAST_FORESEEN = 1.3;   // so as to land beyond it
 static const double BEFORE_FORESEEN = 0.7, BEFORE_DOUBT = 0.6; // to try again short of it
-static const double BEFORE_EDGE = 0.9;
+static const double BEFORE_EDGE = 0.9, BLOCKED = 0.05; // the most and the least towards an edge
+static const double STEADY = 0.25;                     // within this, two nodes foresee one zero
 static const double LEAST_CREEP = 1e-3; // of a free step: a zero that never comes is crept past
 // An event is bracketed to this fraction of a step. Where curves cross, only a cubic locates it.
 enum { LEAVES = 64, LEAVES_AT_CROSSING = 256 };
@@ -81,7 +83,7 @@ static Edge find_edge(PpmWalk *walk) {
     return edge;
 }
 
-// A curve that runs along an edge may cross it by rounding.
+// A curve that runs along an edge may cross it by rounding, ten times over.
 static void allow_slack(PpmWalk *walk) {
     const double *now = walk->margins, *moved = margins_beside(walk, SHORTEST, walk->scale);
     for (size_t k = 0; k < walk->curve->margin_count; k++)
@@ -158,7 +160,7 @@ static double attempt(March *march, double length, bool landing) {
     if (!corrections || !ppm_walk_is_inside(walk, next->z))
         return INFINITY;
     predict(walk, length, walk->spare);
-    const double drift = ppm_walk_distance(walk, walk->spare, next->z) / (length + 10 * SHORTEST);
+    const double drift = ppm_walk_distance(walk, walk->spare, next->z) / (length + BLUR);
     const double bend = fmax(2 * drift, ppm_walk_distance(walk, walk->here.tangent, next->tangent));
     if (bend > GREATEST_BEND)
         return INFINITY;
@@ -188,7 +190,7 @@ static void advance(March *march) {
     march->edge = find_edge(walk);
     const double expected = march->foreseen - walk->behind;
     march->foreseen = ppm_walk_foresee(walk);
-    march->steady = fabs(march->foreseen - expected) < 0.25 * march->foreseen;
+    march->steady = fabs(march->foreseen - expected) < STEADY * march->foreseen;
 }
 
 // Where a min, max, abs or if switches, the curve has a corner. The piece beyond has its own
@@ -217,7 +219,7 @@ static bool round_corner(March *march) {
         advance(march);
         walk->behind = march->bracket = 0;
         march->foreseen = INFINITY;
-        march->length = 100 * hop;
+        march->length = 100 * hop; // short, since another corner may be near
         return true;
     }
     return false;
@@ -248,7 +250,7 @@ static bool pass_events(March *march, double length) {
     const PpmChange change = ppm_walk_change(walk);
     // A zero that was steadily coming and has not come betrays a jump to a nearby curve.
     if (change == PPM_NO_CHANGE && march->steady && length > march->foreseen &&
-        march->foreseen > 10 * SHORTEST) {
+        march->foreseen > BLUR) {
         march->length = BEFORE_FORESEEN * march->foreseen;
         return false;
     }
@@ -288,7 +290,7 @@ static void give_up(PpmWalk *walk) {
 
 static void recover(March *march, double length) {
     march->length = length / 2;
-    if (march->edge.distance < NEAR_EDGE && march->length < 0.05 * march->edge.distance)
+    if (march->edge.distance < NEAR_EDGE && march->length < BLOCKED * march->edge.distance)
         finish_at_edge(march);
     else if (march->length < SHORTEST && !round_corner(march))
         give_up(&march->walk);

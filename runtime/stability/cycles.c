@@ -9,6 +9,10 @@
 #include "runtime/stability/collocation.h"
 
 enum { TURN };
+enum {
+    MOST_TRIES = 4000,
+    CLIMBS = 16
+}; // steps along a branch; halvings that leave 10 digits of a peak
 
 // Of the budget left, what one branch may take while other Hopf points wait.
 static const double BRANCH_SHARE = 0.5;
@@ -132,7 +136,7 @@ static double state_at(PpmOrbit *orbit, const double *z, double time, size_t sta
 static double climb(PpmOrbit *orbit, const double *z, size_t state, double sign, double time,
                     double step) {
     double best = sign * state_at(orbit, z, time, state);
-    for (int round = 0; round < 16; round++)
+    for (int round = 0; round < CLIMBS; round++)
         for (int side = -1; side <= 1; side += 2) {
             const double trial = time + side * ldexp(step, -round),
                          value = sign * state_at(orbit, z, trial, state);
@@ -439,7 +443,7 @@ void ppm_trace_cycles(PpmTracer *tracer) {
                    .margin_count = field->system->margin_count + 1,
                    .discrete = true,
                    .precision = EDGE_PRECISION,
-                   .most_steps = 4000,
+                   .most_steps = MOST_TRIES,
                    .methods = {solve, scale, margins, measure, visit, rebase}};
     const PpmSpecialPoint *points = tracer->diagram.points;
     for (size_t k = 0; k < tracer->diagram.point_count && !workspace.failed; k++) {

@@ -219,15 +219,9 @@ static bool keep_roots(TileSearch *search, const Tile *tile, PpmComplex *guesses
             !claim_known(search, claimed, known, guesses[i], errors[i]))
             ppm_roots_add(&search->found, guesses[i], errors[i]);
     }
-    ppm_charge(search->delta->budget.context, (double)(2 * known * near));
-    PpmEigenvalue *values = search->found.values;
-    for (size_t i = known; i < search->found.count; i++) {
-        const PpmEigenvalue root = values[i];
-        size_t j = i;
-        for (; j > 0 && root.re > values[j - 1].re; j--)
-            values[j] = values[j - 1];
-        values[j] = root;
-    }
+    ppm_charge(search->delta->budget.context, (double)(4 * known * near));
+    for (size_t i = known; i < search->found.count; i++)
+        ppm_insert_value(search->found.values, i, search->found.values[i], false);
     return sure;
 }
 

@@ -8,12 +8,12 @@
 
 enum { TURN, CROSSING, YIELD };
 enum { MOST_BRANCHES = 4096, SCATTERED = 48, SCATTERED_ON_FACES = 8 };
+enum { MOST_TRIES = 20000 }; // steps along a branch, which usually takes a few hundred
 // In ceilings: where a branch is taken to be unbounded, and how far out one is looked for.
 static const double UNBOUNDED = 1e8, FARTHEST_START = 1e4;
 // In floors: a state this small is put to 0 in a seed, and spoils a start that Newton's method
 // found.
 static const double ABSENT = 1e-8, SINKING = 1e-6;
-enum { CLEAR_OF_ERROR = 100 }; // an eigenvalue within so many errors of 0 betrays a family
 // As shares of the range: a value is on its end, and has moved beyond rounding.
 static const double ON_END = 1e-9, MOVED = 1e-14;
 static const double UPRIGHT = 1e-3;  // the parameter's part in a tangent that is beside a fold
@@ -207,7 +207,7 @@ PpmCurve ppm_equilibrium_curve(PpmTracer *tracer) {
                       .discrete = field->system->discrete,
                       .can_close = true,
                       .precision = EDGE_PRECISION,
-                      .most_steps = 20000,
+                      .most_steps = MOST_TRIES,
                       .methods = {solve, scale, margins, measure, visit, NULL}};
 }
 
@@ -334,7 +334,8 @@ static bool is_sound(PpmTracer *tracer) {
                  ppm_field_excess(field, tracer->start) < FARTHEST_START;
     for (size_t i = 0; i < spectrum.count; i++) {
         const PpmEigenvalue value = spectrum.values[i];
-        sound &= hypot(value.re - field->system->discrete, value.im) > CLEAR_OF_ERROR * value.error;
+        sound &=
+            hypot(value.re - field->system->discrete, value.im) > PPM_CLEAR_OF_ERROR * value.error;
     }
     ppm_spectrum_free(&spectrum);
     return sound;
@@ -360,7 +361,7 @@ static void try_scattered(PpmTracer *tracer, const double *z, size_t which, cons
             continue;
         }
         const double least = field->floors[i], most = 8 * field->ceilings[i];
-        const bool negative = !field->system->positive[i] && fmod(7 * u, 1) < 0.5;
+        const bool negative = !field->system->positive[i] && fmod(7 * u, 1) < 0.5; // at any size
         const double size = which == 0 && z[i] != 0 ? z[i] : least * pow(most / least, u);
         field->pinned[i] = face && face[i];
         tracer->start[i] = field->pinned[i] ? 0 : negative && which > 0 ? -size : size;

@@ -16,6 +16,7 @@ static const double EDGE_PRECISION = 1e-7; // in scales; below PPM_SAME_POINT
 // In scales: the steps off a point of the curve, off a Bogdanov–Takens point along its folds, and
 // along ω.
 static const double OFF_POINT = 1e-4, OFF_DOUBLE_ZERO = 1e-3, OFF_ALONG_OMEGA = 0.1;
+static const double OMEGA_FLOOR = 0.1; // `least_omega`, as a share of ω at the start
 // In `least_omega`: a root is the critical one, and the frequency has died away.
 static const double CRITICAL_ROOT = 1e-3, NO_FREQUENCY = 1e-9;
 
@@ -200,8 +201,9 @@ static void judge_the_rest(Locus *locus, const double *z, PpmSample *sample) {
                 nearest = &spectrum.values[i];
             }
         }
-        if (nearest && (field->system->delay_count == 0 ||
-                        least < CRITICAL_ROOT * locus->least_omega + 100 * nearest->error))
+        if (nearest &&
+            (field->system->delay_count == 0 ||
+             least < CRITICAL_ROOT * locus->least_omega + PPM_CLEAR_OF_ERROR * nearest->error))
             nearest->re = nearest->im = NAN;
     }
     for (size_t i = 0; i < spectrum.count; i++)
@@ -243,7 +245,7 @@ static bool open_locus(Locus *locus, PpmTracer *tracer, PpmPointType type, const
     *locus = (Locus){.tracer = tracer,
                      .type = type,
                      .omega = field->width,
-                     .least_omega = omega > 0 ? 0.1 * omega : 1,
+                     .least_omega = omega > 0 ? OMEGA_FLOOR * omega : 1,
                      .active = PPM_TAKE(tracer->workspace, bool, n),
                      .row = PPM_TAKE(tracer->workspace, PpmComplex, 2 * n + 2 * area),
                      .scale = PPM_TAKE(tracer->workspace, double, field->width)};
@@ -307,7 +309,8 @@ static bool trace(Locus *locus, const double *z, double omega, const double *hea
     return false;
 }
 
-// The Hopf curve leaves a Bogdanov–Takens point straight along ω.
+// The Hopf curve leaves a Bogdanov–Takens point straight along ω, whose scale is not known. Ever
+// smaller shares of the fastest rate are tried.
 static void leave_double_zero(PpmTracer *tracer, const double *z) {
     PpmField *field = &tracer->field;
     Locus locus;

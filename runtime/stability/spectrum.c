@@ -225,20 +225,19 @@ static bool precedes(PpmEigenvalue a, PpmEigenvalue b, bool discrete) {
     return a.re != b.re ? a.re > b.re : a.im > b.im;
 }
 
+void ppm_insert_value(PpmEigenvalue *values, size_t count, PpmEigenvalue value, bool discrete) {
+    for (; count > 0 && precedes(value, values[count - 1], discrete); count--)
+        values[count] = values[count - 1];
+    values[count] = value;
+}
+
 // Sorts the upper half-plane and mirrors it, so that repeated pairs stay together.
 static void sort_roots(PpmRoots *roots, bool discrete) {
     PpmEigenvalue *values = roots->values;
-    size_t upper = 0, count = 0;
-    for (size_t i = 0; i < roots->count; i++) {
-        const PpmEigenvalue value = values[i];
-        if (value.im < 0)
-            continue;
-        size_t j = upper++;
-        for (; j > 0 && precedes(value, values[j - 1], discrete); j--)
-            values[j] = values[j - 1];
-        values[j] = value;
-        count += value.im > 0 ? 2 : 1;
-    }
+    size_t upper = 0, count = roots->count;
+    for (size_t i = 0; i < count; i++)
+        if (values[i].im >= 0)
+            ppm_insert_value(values, upper++, values[i], discrete);
     while (upper-- > 0) {
         const PpmEigenvalue value = values[upper];
         if (value.im > 0)
@@ -247,7 +246,9 @@ static void sort_roots(PpmRoots *roots, bool discrete) {
     }
 }
 
-static void judge(PpmSpectrum *spectrum, bool discrete, bool infinite) {
+void ppm_spectrum_judge(PpmSpectrum *spectrum, bool discrete) {
+    spectrum->unstable = spectrum->marginal = 0;
+    spectrum->stability = PPM_STABLE;
     const PpmEigenvalue *leading = NULL;
     bool turning = false; // some marginal value is complex
     for (size_t i = 0; i < spectrum->count; i++) {
@@ -264,18 +265,12 @@ static void judge(PpmSpectrum *spectrum, bool discrete, bool infinite) {
     spectrum->kind = leading && leading->im != 0 ? PPM_FOCUS : PPM_NODE;
     if (spectrum->unstable > 0) {
         spectrum->stability = PPM_UNSTABLE;
-        if (infinite ? spectrum->kind == PPM_NODE : decays)
+        if (spectrum->infinite ? spectrum->kind == PPM_NODE : decays)
             spectrum->kind = PPM_SADDLE;
     } else if (spectrum->marginal > 0 || !spectrum->resolved) {
         spectrum->stability = PPM_MARGINAL;
         spectrum->kind = turning ? PPM_CENTRE : PPM_DEGENERATE;
     }
-}
-
-void ppm_spectrum_judge(PpmSpectrum *spectrum, bool discrete) {
-    spectrum->unstable = spectrum->marginal = 0;
-    spectrum->stability = PPM_STABLE;
-    judge(spectrum, discrete, false);
 }
 
 static PpmStatus check_input(const PpmLinearisation *linear, PpmError *error) {
@@ -304,8 +299,10 @@ PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t 
     ppm_workspace_free(&workspace);
     if (job.roots.failed)
         status = ppm_out_of_memory(error);
-    *spectrum = (PpmSpectrum){
-        .values = job.roots.values, .resolved = job.edge < 0, .out_of_memory = job.roots.failed};
+    *spectrum = (PpmSpectrum){.values = job.roots.values,
+                              .resolved = job.edge < 0,
+                              .infinite = job.infinite,
+                              .out_of_memory = job.roots.failed};
     if (status != PPM_OK)
         return status;
     sort_roots(&job.roots, linear->discrete);
@@ -315,7 +312,7 @@ PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t 
            spectrum->values[count - 1].re + spectrum->values[count - 1].error < job.edge)
         count--;
     spectrum->count = count + (count > 0 && spectrum->values[count - 1].im > 0);
-    judge(spectrum, linear->discrete, job.infinite);
+    ppm_spectrum_judge(spectrum, linear->discrete);
     return PPM_OK;
 }
 

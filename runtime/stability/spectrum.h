@@ -46,6 +46,7 @@ typedef struct {
     // False when a delayed flow has too many roots near the boundary for the budget. Those listed
     // are roots, but some may be missing, and `stability` is then never PPM_STABLE.
     bool resolved;
+    bool infinite;      // there are infinitely many roots
     bool out_of_memory; // which is why it failed, and says nothing of the model
 } PpmSpectrum;
 
@@ -61,7 +62,9 @@ PpmStatus ppm_spectrum(const PpmLinearisation *linear, PpmBudget budget, PpmSpec
 PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t most_unstable,
                           PpmBudget budget, PpmSpectrum *spectrum, PpmError *error);
 void ppm_spectrum_free(PpmSpectrum *spectrum);
-// Judges a finite spectrum afresh, after its errors have been widened.
+// Puts a value into a list in that order, which has room for one more.
+void ppm_insert_value(PpmEigenvalue *values, size_t count, PpmEigenvalue value, bool discrete);
+// Judges a spectrum afresh, after its errors have been widened.
 void ppm_spectrum_judge(PpmSpectrum *spectrum, bool discrete);
 
 // How far beyond the boundary of stability a value lies: its real part, or its modulus less 1.
