@@ -8,8 +8,8 @@
 #include <lapacke.h>
 #include <math.h>
 
-// LAPACK's blocked routines run at full speed with this much work space for each row.
-enum { WORK_PER_ROW = 132 };
+// Work space for each row: what LAPACK needs, and what its blocked routines want for large orders.
+enum { LEAST_WORK = 4, BLOCKED_WORK = 132, LARGEST_UNBLOCKED = 64 };
 // The rounding of the QR algorithm, relative to the matrix's norm.
 static const double QR_ROUNDING = 4 * DBL_EPSILON;
 
@@ -102,8 +102,12 @@ static double entry_effect(size_t n, const double *entry_errors, const double *l
     return sum > 0 ? sum / cabs(product) : 0;
 }
 
+static size_t lapack_room(size_t n) {
+    return n * (n > LARGEST_UNBLOCKED ? BLOCKED_WORK : LEAST_WORK);
+}
+
 size_t ppm_eigen_room(size_t n) {
-    return n * (3 * n + 5 + WORK_PER_ROW);
+    return n * (3 * n + 5) + lapack_room(n);
 }
 
 bool ppm_eigenvalues(size_t n, const double *a, const double *entry_errors, PpmComplex *values,
@@ -120,7 +124,7 @@ bool ppm_eigenvalues(size_t n, const double *a, const double *entry_errors, PpmC
                    LAPACKE_dgeevx_work(LAPACK_COL_MAJOR, 'B', vectors, vectors, errors ? 'E' : 'N',
                                        order, copy, order, real, imaginary, left, order, right,
                                        order, &low, &high, scale, &norm, condition, spare,
-                                       spare + n, WORK_PER_ROW * order, NULL) == 0);
+                                       spare + n, (int)lapack_room(n), NULL) == 0);
     for (size_t k = 0; done && k < n; k++) {
         values[k] = real[k] + I * imaginary[k];
         if (errors)
@@ -144,7 +148,7 @@ bool ppm_eigenvalues_complex(size_t n, PpmComplex *a, PpmComplex *values, double
     const int order = (int)n;
     return all_finite_complex(n * n, a) &&
            LAPACKE_zgeev_work(LAPACK_COL_MAJOR, 'N', 'N', order, a, order, values, NULL, 1, NULL, 1,
-                              (PpmComplex *)(room + 2 * n), WORK_PER_ROW / 2 * order, room) == 0;
+                              (PpmComplex *)(room + 2 * n), (int)lapack_room(n) / 2, room) == 0;
 }
 
 // Inverse iteration, which unlike singular values does not mistake a slow mode for the null one.

@@ -17,6 +17,7 @@ static const double RAREST = 1e-100; // in floors: a rate per head has long sinc
 static double cardinal(size_t l, double u, size_t derived) {
     static const double scales[PPM_DEGREE + 1] = {1. / 24, -1. / 6, 1. / 4, -1. / 6, 1. / 24};
     double product = scales[l];
+#pragma GCC unroll 5
     for (size_t i = 0; i <= PPM_DEGREE; i++)
         if (i != l)
             product *= i == derived ? PPM_DEGREE : PPM_DEGREE * u - (double)i;
@@ -67,6 +68,7 @@ static void interpolate(const PpmOrbit *orbit, const double *z, size_t interval,
                         double *y) {
     ppm_charge(orbit->field->budget.context, 90 + 25 * (double)orbit->n);
     memset(y, 0, orbit->n * sizeof *y);
+#pragma GCC unroll 5
     for (size_t l = 0; l <= PPM_DEGREE; l++) {
         const double weight = cardinal(l, u, l);
         const double *point = ppm_orbit_point(orbit, z, interval * PPM_DEGREE + l);

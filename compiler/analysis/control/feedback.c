@@ -3,6 +3,7 @@
 #include "compiler/analysis/control/plant.h"
 
 #include "compiler/analysis/equilibria/linearise.h"
+#include "compiler/base/memory.h"
 #include "compiler/base/text.h"
 #include "runtime/stability/dense.h"
 
@@ -150,6 +151,8 @@ static double closed_loop_decay(const FeedbackDesign *design, const double *gain
     if (ppm_spectrum(&linear, plant->domain.budget, &spectrum, &error) == PPM_OK &&
         spectrum.stability == PPM_STABLE)
         decay = decay_of(spectrum.values[0].re, spectrum.values[0].im, linear.discrete);
+    if (spectrum.out_of_memory)
+        memory_exhausted();
     ppm_spectrum_free(&spectrum);
     return decay > NEGLIGIBLE * design->pace ? decay : 0;
 }

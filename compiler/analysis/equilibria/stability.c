@@ -3,6 +3,7 @@
 
 #include "compiler/algebra/poly/fraction.h"
 #include "compiler/analysis/equilibria/linearise.h"
+#include "compiler/base/memory.h"
 #include "compiler/prove/roots/faces.h"
 
 #include <float.h>
@@ -129,6 +130,8 @@ static PpmStatus find_spectrum(Site *site, Linearisation *linear, PpmSpectrum *s
     const PpmLinearisation doubles = {linear->size,   is_map,       entries, linear->times.count,
                                       entries + area, linear->lags, errors,  errors + area};
     const PpmStatus status = ppm_spectrum(&doubles, site->approach.budget, spectrum, error);
+    if (spectrum->out_of_memory)
+        memory_exhausted();
     if (status == PPM_OK && is_doubtful(linear, spectrum) &&
         !ppm_budget_spent(site->approach.budget)) {
         ppm_charge(site->approach.budget.context, SHARPENING_COST * (double)(area * linear->size));
