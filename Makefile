@@ -26,7 +26,7 @@ SOLVER_SOURCES := $(shell grep -l sundials_versions.h $(RUNTIME_SOURCES))
 RUNTIME_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(SOLVER_SOURCES),$(RUNTIME_SOURCES)))
 COMPILER_OBJECTS := $(COMPILER_SOURCES:%.c=$(BUILD)/%.o) $(PARSERS:.c=.o) $(LEXERS:.c=.o)
 
-ARCHIVES := $(BUILD)/libcompiler.a $(BUILD)/libppm.a $(BUILD)/tcc.o
+ARCHIVES := $(BUILD)/tcc.o $(BUILD)/libcompiler.a $(BUILD)/libppm.a
 BASE_LIBRARIES = $(call found,SOLVER_LIBRARIES) $(call found,TCC_LIBRARY) -lgmp -lm -ldl -pthread
 ANALYSIS_LIBRARIES = -Wl,--as-needed $(call found,ANALYSIS_LIBRARIES) $(call found,LAPACK_LIBRARIES)
 MERGE = $(CC) -r -nostdlib
@@ -57,10 +57,12 @@ $(BUILD)/libcompiler.a $(BUILD)/libppm.a:
 	@rm -f $@
 	@$(call found,ar) qcs $@ $^
 
-# libtcc exports short names such as `next` and `expr_sum`; hide all but its interface.
+# libtcc exports short names such as `next` and `expr_sum`; hide all but its interface. It exits with status 1
+# when memory runs out, so its allocations go through compiler/base/memory.h.
 $(BUILD)/tcc.o: $(CONFIG)
 	@$(MERGE) -o $@ -Wl,--whole-archive $(call found,TCC_ARCHIVE) -x c /dev/null
-	@$(OBJCOPY) --wildcard --keep-global-symbol='tcc_*' $@
+	@$(OBJCOPY) --wildcard --keep-global-symbol='tcc_*' --redefine-sym malloc=memory_new \
+		--redefine-sym realloc=memory_resize $@
 
 # The stiff solver with a hidden copy of SUNDIALS and KLU, where they have static libraries: they
 # then cost no time to load, and simulators and libppm.a carry them. They may name MPI, for a
@@ -83,7 +85,7 @@ $(BUILD)/compiler/backend/embedded.o: $(BUILD)/simulator.o $(wildcard runtime/*/
 $(BUILD)/compiler/backend/embedded.o: private INCLUDES += -DSIMULATOR_OBJECT='"$(BUILD)/simulator.o"'
 
 # The loops over a large model's states are worth vectorising.
-$(addprefix $(BUILD)/runtime/integrate/,explicit.o flow.o scale.o segment.o): \
+$(addprefix $(BUILD)/runtime/integrate/,explicit.o flow.o error_scale.o segment.o): \
 	private COMPILE += $(if $(SANITIZE),,-O3)
 
 $(BUILD)/compiler/cli/main-analysis.o: compiler/cli/main.c $(CONFIG)

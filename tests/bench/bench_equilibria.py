@@ -48,9 +48,11 @@ def jobs() -> list[Job]:
         ("five cubics, dense", dense_cubics(5), 5.0),
         ("ten-species community", community(10), 2.0),
     ]
+    # These cannot finish, so their times show how well the count of work follows the clock.
+    endless = [("18 species", community(18)), ("seven cubics", dense_cubics(7))]
+    command = ["ppm", "equilibria", "m.ppm"]
     return [
-        Job(f"equilibria, {name}", ["ppm", "equilibria", f"{name}.ppm"], 0.05) for name in PAPERS
-    ] + [
-        Job(f"equilibria, {name}", ["ppm", "equilibria", "m.ppm"], target, {"m.ppm": model})
-        for name, model, target in large
+        *(Job(f"equilibria, {n}", ["ppm", "equilibria", f"{n}.ppm"], 0.05) for n in PAPERS),
+        *(Job(f"equilibria, {n}", command, target, {"m.ppm": m}) for n, m, target in large),
+        *(Job(f"budget of 1 s, {n}", [*command, "--budget=1"], 2, {"m.ppm": m}) for n, m in endless),
     ]

@@ -9,7 +9,6 @@
 #include "tests/unit/fixture.h"
 
 #include <string.h>
-#include <unistd.h>
 
 static const Model *load(void **state, const char *first, const char *second) {
     const char *text =
@@ -58,15 +57,45 @@ static void factors_come_back_from_a_child(void **state) {
 }
 
 static PolyList never_return(const void *context) {
-    while (context)
-        pause();
+    for (volatile bool spinning = context; spinning;)
+        continue;
     return (PolyList){0};
 }
 
 static void a_call_that_never_returns_fails_the_ring(void **state) {
     PolyRing *ring = numerator(state, "x + y", 0.05)->ring;
     assert_int_equal(poly_guarded(ring, never_return, ring).count, 0);
-    assert_true(ring->failed);
+    assert_true(ring->failed && ring->budget.context->clock_cut_in);
+}
+
+static void cancelling_ends_every_budget(void **state) {
+    const Poly *p = numerator(state, "(x + y + 1)^4", 100);
+    p->ring->budget.context->cancelled = true;
+    poly_mul(p, p);
+    assert_true(p->ring->failed && !p->ring->budget.context->clock_cut_in);
+}
+
+// For a monic first polynomial it is the product of the second over the roots of the first.
+static void resultants_have_their_closed_forms(void **state) {
+    static const char *const cases[][3] = {
+        {"x^3 + y*x + 5", "3*x^2 + y", "4*y^3 + 27*25"},
+        {"x^6 - y", "x^2 - 2", "(8 - y)^2"},
+        {"x^4 + 1", "y*x^4 + 3", "(3 - y)^4"},
+        {"(x - 1)*(x - y)*(x + 2)*x^2", "y*x^2 + 3", "9*(y + 3)*(y^3 + 3)*(4*y + 3)"},
+        {"x^3 - y", "y + 1", "(y + 1)^3"},
+        {"(x - y)*(x + 1)", "(x - y)*(x^2 + 7)", "0"}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        const char *both = arena_format(*state, "%s\noutput c = %s", cases[i][1], cases[i][2]);
+        const Model *model = load(state, cases[i][0], both);
+        const Expr *roots[] = {model_find(model, "x"), model->states[0].rate, model->states[1].rate,
+                               model->columns[0].value};
+        PolyRing *ring = poly_ring_new(*state, model->pool, roots, 4, (PolyLimits){0});
+        const Poly *found = poly_resultant(fraction_of(ring, roots[1]).numerator,
+                                           fraction_of(ring, roots[2]).numerator, 0);
+        const Poly *wanted = fraction_of(ring, roots[3]).numerator;
+        assert_true(!ring->failed &&
+                    (poly_equal(found, wanted) || poly_equal(found, poly_neg(wanted))));
+    }
 }
 
 static void a_vast_expansion_fails_the_ring(void **state) {
@@ -127,6 +156,8 @@ int main(void) {
         cmocka_unit_test(identities_are_proved_and_others_are_not),
         cmocka_unit_test(factors_come_back_from_a_child),
         cmocka_unit_test(a_call_that_never_returns_fails_the_ring),
+        cmocka_unit_test(cancelling_ends_every_budget),
+        cmocka_unit_test(resultants_have_their_closed_forms),
         cmocka_unit_test(a_vast_expansion_fails_the_ring),
         cmocka_unit_test(enclosures_are_tight_and_fractions_exact),
         cmocka_unit_test(a_total_has_weight_one_on_its_pivot),

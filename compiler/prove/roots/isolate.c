@@ -1,5 +1,8 @@
 // Isolation by Descartes' rule of signs, with bisection on a logarithmic scale so that roots of
 // very different sizes cost little, and refinement by the interval Newton method.
+//
+// Arb's acb_poly_find_roots must separate all the complex roots first. It cannot be interrupted,
+// takes hundreds of times as long at degree 200, and gives up on x^20 - 2*(1000*x - 1)^2.
 #include "compiler/prove/roots/isolate.h"
 
 #include "compiler/algebra/costs.h"
