@@ -1,5 +1,4 @@
 // The notations of typeset mathematics: LaTeX with amsmath, and presentation MathML.
-#include "compiler/algebra/name.h"
 #include "compiler/algebra/notation.h"
 #include "compiler/base/text.h"
 #include "runtime/core/names.h"
@@ -43,22 +42,25 @@ static void mathml_word(Text *text, const char *word) {
     text_add(text, is_number(word) ? "</mn>" : "</mi>");
 }
 
-// The `marks` go before the stem, before the subscript, between its words and after it.
+// beta0, β₀ and beta_0 have the subscript 0; a[1,2] has 1,2; and k_on[3] has on,3. The `marks` go
+// before the stem, before the subscript, between its words and after it.
 static const char *set_name(Arena *arena, const char *name, void (*add_word)(Text *, const char *),
                             const char *const marks[4]) {
-    const NameParts parts = name_parts(arena, name);
+    const size_t bytes = strlen(name) + 1;
+    char *stem = arena_copy(arena, name, bytes, 1), *subscript = ARENA_NEW(arena, char, bytes);
+    ppm_name_split(stem, subscript);
     Text text = {.arena = arena};
-    text_add(&text, *parts.subscript ? marks[0] : "");
-    add_word(&text, parts.stem);
-    const char *list = parts.subscript;
+    text_add(&text, *subscript ? marks[0] : "");
+    add_word(&text, stem);
+    const char *list = subscript;
     for (bool more = *list; more; list++) {
         const size_t length = strcspn(list, ",");
-        text_add(&text, marks[list == parts.subscript ? 1 : 2]);
+        text_add(&text, marks[list == subscript ? 1 : 2]);
         add_word(&text, arena_format(arena, "%.*s", (int)length, list));
         list += length;
         more = *list;
     }
-    text_add(&text, *parts.subscript ? marks[3] : "");
+    text_add(&text, *subscript ? marks[3] : "");
     return text_string(&text);
 }
 

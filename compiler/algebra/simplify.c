@@ -125,16 +125,13 @@ static const Expr *shared_factor(Simplifier *simplifier, const Expr *sum, bool o
     return shared;
 }
 
-static const Expr *scale_terms(Simplifier *simplifier, const Expr *sum, const Expr *factor) {
-    const Expr **terms = ARENA_NEW(simplifier->arena, const Expr *, sum->count);
-    for (size_t i = 0; i < sum->count; i++)
-        terms[i] = expr_mul(simplifier->pool, sum->args[i], factor);
-    return expr_sum(simplifier->pool, terms, sum->count);
-}
-
 static const Expr *divide_terms(Simplifier *simplifier, const Expr *sum, const Expr *divisor) {
     ExprPool *pool = simplifier->pool;
-    return scale_terms(simplifier, sum, expr_pow(pool, divisor, expr_integer(pool, -1)));
+    const Expr *factor = expr_pow(pool, divisor, expr_integer(pool, -1));
+    const Expr **terms = ARENA_NEW(simplifier->arena, const Expr *, sum->count);
+    for (size_t i = 0; i < sum->count; i++)
+        terms[i] = expr_mul(pool, sum->args[i], factor);
+    return expr_sum(pool, terms, sum->count);
 }
 
 // Chooses the signs of the sums in a product: y/(-1 - x) is -y/(1 + x), and (a - b)/(b - a) is -1.
@@ -148,7 +145,7 @@ static const Expr *tidy_product(Simplifier *simplifier, const Expr *e) {
         const Expr *sum = expr_kernel(start->args[i]), *power = expr_power_of(pool, best, sum);
         if (sum->kind != EXPR_SUM || !expr_is_integer(power) || expr_is(power, 0))
             continue;
-        const Expr *turned = expr_neg(pool, scale_terms(simplifier, sum, expr_integer(pool, -1)));
+        const Expr *turned = expr_neg(pool, divide_terms(simplifier, sum, expr_integer(pool, -1)));
         const Expr *rest = expr_div(pool, best, expr_pow(pool, sum, power));
         best = shorter(simplifier, best, expr_mul(pool, rest, expr_pow(pool, turned, power)));
     }

@@ -73,9 +73,9 @@ static size_t define(CWriter *w, const char *purpose, CodeFunction function) {
     return cost;
 }
 
-static size_t define_list(CWriter *w, const char *name, const char *purpose,
-                          const Expr *const *values, size_t count) {
-    return define(w, purpose, (CodeFunction){name, values, count, NULL, true});
+static void define_list(CWriter *w, const char *name, const char *purpose,
+                        const Expr *const *values, size_t count) {
+    define(w, purpose, (CodeFunction){name, values, count, NULL, true});
 }
 
 static const Expr *unless_number(const Expr *e) {
@@ -149,14 +149,6 @@ static bool jacobian_fits(const CWriter *w) {
     return total <= (w->options->native ? MOST_NATIVE_ENTRIES : MOST_ENTRIES) + SPARSE_ROW * n;
 }
 
-static void define_jacobian(CWriter *w) {
-    const SystemJacobian jacobian = system_jacobian(w->system);
-    w->entries = jacobian.entries;
-    w->entry_count = jacobian.count;
-    define_list(w, "jacobian", "The derivatives of `rate`, in the order of `entries`.",
-                jacobian.values, jacobian.count);
-}
-
 // The rate of change of `e` as time passes and the states and delayed values follow the tangent.
 static const Expr *slope_of(CWriter *w, const Expr *e) {
     const System *system = w->system;
@@ -211,7 +203,6 @@ static void define_delays(CWriter *w) {
 static void define_events(CWriter *w) {
     const Model *model = w->model;
     ExprList actions = {0}, slopes = {0};
-    size_t count = 0;
     for (size_t e = 0; e < model->event_count; e++) {
         for (size_t a = 0; a < model->events[e].assignment_count; a++) {
             const ModelAssignment *assignment = &model->events[e].assignments[a];
@@ -221,9 +212,10 @@ static void define_events(CWriter *w) {
                                       expr_leaf(w->model->pool, EXPR_STATE, assignment->state))
                     : NULL;
             expr_list_add(w->arena, &actions, factor ? factor : assignment->value);
-            if (w->entry_count)
+            if (w->jacobian.count)
                 expr_list_add(w->arena, &slopes, slope_of(w, assignment->value));
-            ARENA_PUSH(w->arena, w->scales, count, factor != NULL);
+            ARENA_PUSH(w->arena, w->assignments, w->assignment_count,
+                       (PpmAssignment){(unsigned)assignment->state, factor != NULL});
         }
     }
     define_list(w, "conditions", "Whether the condition of each `when` holds.",
@@ -260,8 +252,11 @@ void c_write_functions(CWriter *w) {
     w->code = code_new(w->model->pool, &style);
     w->tangents.arena = w->arena;
     define_rates(w);
-    if (w->options->jacobian && jacobian_fits(w))
-        define_jacobian(w);
+    if (w->options->jacobian && jacobian_fits(w)) {
+        w->jacobian = system_jacobian(w->system);
+        define_list(w, "jacobian", "The derivatives of `rate`, in the order of `entries`.",
+                    w->jacobian.values, w->jacobian.count);
+    }
     define_columns(w);
     define_switches(w);
     define_delays(w);

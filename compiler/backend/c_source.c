@@ -59,12 +59,7 @@ static void write_descriptor(CWriter *w) {
 CSource c_source(const System *system, const SourceOptions *options, PpmError *error) {
     const Model *model = system->model;
     Arena *arena = expr_pool_arena(model->pool);
-    CWriter writer = {.system = system,
-                      .model = model,
-                      .options = options,
-                      .arena = arena,
-                      .text = {.arena = arena},
-                      .fields = {.arena = arena}};
+    CWriter writer = {system, model, options, arena, .text.arena = arena, .fields.arena = arena};
     text_add(&writer.text,
              "// A population model, written as C by ppm " PPM_VERSION
              ". It needs nothing else to compile.\n"

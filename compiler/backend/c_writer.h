@@ -15,9 +15,11 @@ typedef struct {
     Text text;
     Text fields; // of the descriptor
     size_t cost, rate_cost;
-    bool *scales;      // for each assignment of the events
-    PpmEntry *entries; // of the Jacobian
-    size_t entry_count;
+    ExprPoint start;
+    SystemJacobian jacobian;    // empty if it is left out
+    PpmAssignment *assignments; // of all the events
+    size_t assignment_count;
+    size_t assigned; // by the events whose rows are written
 } CWriter;
 
 // How generated code reads a variable of the system that is `context`.

@@ -42,7 +42,7 @@ struct Code {
     CodeStyle style;
     Operations operations;
     OpNote *notes;
-    size_t note_room;
+    size_t note_count;
     OpList hoisted;
     uint32_t serial;
 };
@@ -63,16 +63,6 @@ Code *code_new(ExprPool *pool, const CodeStyle *style) {
     code->style = *style;
     code->operations = (Operations){.pool = pool, .reciprocals = style->reciprocals};
     return code;
-}
-
-static void make_notes(Code *code) {
-    if (code->operations.count <= code->note_room)
-        return;
-    OpNote *notes = ARENA_NEW(code->arena, OpNote, 2 * code->operations.count);
-    if (code->notes)
-        memcpy(notes, code->notes, code->note_room * sizeof *notes);
-    code->notes = notes;
-    code->note_room = 2 * code->operations.count;
 }
 
 static OpNote *note_of(const FunctionWriter *w, const Op *op) {
@@ -323,7 +313,8 @@ static void print_pieces(const FunctionWriter *w, Text *out, Text *body) {
 static size_t write_function(Code *code, Text *out, const CodeFunction *function,
                              const Op *const *roots) {
     FunctionWriter w = {.code = code, .scratch = arena_new(), .function = function};
-    make_notes(code);
+    while (code->note_count < code->operations.count)
+        ARENA_PUSH(code->arena, code->notes, code->note_count, (OpNote){0});
     code->serial++;
     plan(&w, roots);
     Text body = {.arena = w.scratch};

@@ -44,24 +44,20 @@ static void write_tables(Text *out, const System *system, const SystemJacobian *
     text_add(out, "    {0, 0},\n};\n\n");
 }
 
-typedef struct {
-    size_t cost, constant_count;
-} LaneFunctions;
-
-static LaneFunctions write_functions(Text *out, const System *system,
-                                     const SystemJacobian *jacobian) {
+// Returns the cost of a step's functions.
+static size_t write_functions(Text *out, const System *system, const SystemJacobian *jacobian,
+                              size_t *constant_count) {
     const size_t n = system->model->state_count;
     const CodeStyle vector = {"Lane", "LaneInput", "lane_", c_input, system, .reciprocals = true};
     const CodeStyle scalar = {"double", "PpmInput", NULL, c_input, system, .reciprocals = true};
     Code *code = code_new(system->model->pool, &vector);
-    LaneFunctions written = {0};
-    written.cost =
+    const size_t cost =
         code_function(code, out, &(CodeFunction){"rate", system->rates, n, NULL, true}) +
         code_function(code, out,
                       &(CodeFunction){"jacobian", jacobian->values, jacobian->count, NULL, true});
     code_function(code, out, &(CodeFunction){"magnitude", system->magnitudes, n, NULL, true});
-    written.constant_count = code_constants(code, out, &scalar);
-    return written;
+    *constant_count = code_constants(code, out, &scalar);
+    return cost;
 }
 
 CSource lane_source(const System *system, PpmLaneNeed need, const char *symbol) {
@@ -70,16 +66,17 @@ CSource lane_source(const System *system, PpmLaneNeed need, const char *symbol) 
         return (CSource){0};
     const SystemJacobian jacobian = need.exponents ? system_jacobian(system) : (SystemJacobian){0};
     Text functions = {.arena = arena}, out = {.arena = arena};
-    const LaneFunctions written = write_functions(&functions, system, &jacobian);
-    if (written.cost > MOST_LANE_OPERATIONS || expr_pool_overflowed(system->model->pool))
+    size_t constant_count = 0;
+    const size_t cost = write_functions(&functions, system, &jacobian, &constant_count);
+    if (cost > MOST_LANE_OPERATIONS || expr_pool_overflowed(system->model->pool))
         return (CSource){0};
     text_format(
         &out,
         "#define LANE_STATES %zu\n#define LANE_EXPONENTS %u\n#define LANE_ENTRIES %zu\n"
         "#define LANE_MEASURES %d\n#define LANE_HAS_LIBRARY %d\n#define LANE_RATE_INLINED %d\n\n",
         system->model->state_count, need.exponents, jacobian.count, need.measures, HAS_LIBMVEC,
-        written.cost + (size_t)ORTHOGONALISING_COST * need.exponents * need.exponents *
-                           system->model->state_count <=
+        cost + (size_t)ORTHOGONALISING_COST * need.exponents * need.exponents *
+                    system->model->state_count <=
             MOST_INLINED_OPERATIONS);
     embedded_header(&out, "runtime/include/ppm_model.h");
     code_prelude(&out);
@@ -98,6 +95,6 @@ CSource lane_source(const System *system, PpmLaneNeed need, const char *symbol) 
     text_format(&out,
                 "const PpmLanes %s = {LANE_WIDTH, LANE_EXPONENTS, LANE_MEASURES, %zu, constants, "
                 "advance};\n",
-                symbol, written.constant_count);
-    return (CSource){text_string(&out), written.cost};
+                symbol, constant_count);
+    return (CSource){text_string(&out), cost};
 }

@@ -1,4 +1,5 @@
-#include "compiler/backend/locking.h"
+// Makes expressions smooth by giving each comparison, kink and jump in them a switch.
+#include "compiler/backend/system.h"
 
 #include "compiler/algebra/builtin.h"
 

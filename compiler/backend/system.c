@@ -2,7 +2,6 @@
 
 #include "compiler/algebra/derive.h"
 #include "compiler/algebra/term.h"
-#include "compiler/backend/locking.h"
 #include "compiler/backend/structure.h"
 
 #include <stdlib.h>

@@ -43,6 +43,9 @@ typedef struct {
 } System;
 
 System *system_new(const Model *model);
+// A step of that, in locking.c. It fills the switches, and locks the rates, conditions, sliding
+// columns and delayed times, which it is given as they are in the model.
+void lock_system(System *system);
 
 typedef struct {
     PpmEntry *entries;

@@ -18,18 +18,18 @@ static const double STIFF_STEPS = 5e4;
 typedef struct {
     const ExportPlan *plan;
     size_t visits;
-} Inspection;
+} GuardTest;
 
-static bool is_non_negative(Inspection *test, const Expr *e);
+static bool is_non_negative(GuardTest *test, const Expr *e);
 
-static bool all_non_negative(Inspection *test, const Expr *const *list, size_t count) {
+static bool all_non_negative(GuardTest *test, const Expr *const *list, size_t count) {
     for (size_t i = 0; i < count; i++)
         if (!is_non_negative(test, list[i]))
             return false;
     return true;
 }
 
-static bool is_non_negative(Inspection *test, const Expr *e) {
+static bool is_non_negative(GuardTest *test, const Expr *e) {
     if (++test->visits > MOST_VISITS)
         return false;
     if (!expr_changes(e))
@@ -58,12 +58,12 @@ static bool is_non_negative(Inspection *test, const Expr *e) {
 }
 
 static bool surely_non_negative(const ExportPlan *plan, const Expr *e) {
-    return is_non_negative(&(Inspection){plan, 0}, e);
+    return is_non_negative(&(GuardTest){plan, 0}, e);
 }
 
 // The power of a common scale with which `e` vanishes as `state` goes to 0, or as all states do if
 // that is NULL. NaN if it is not known.
-static double vanishing_order(Inspection *test, const Expr *e, const Expr *state) {
+static double vanishing_order(GuardTest *test, const Expr *e, const Expr *state) {
     if (++test->visits > MOST_VISITS)
         return NAN;
     if (e == state || (!state && (e->kind == EXPR_STATE || e->kind == EXPR_DELAYED)))
@@ -85,7 +85,7 @@ static double vanishing_order(Inspection *test, const Expr *e, const Expr *state
 }
 
 static double order_of(const ExportPlan *plan, const Expr *e, const Expr *state) {
-    return vanishing_order(&(Inspection){plan, 0}, e, state);
+    return vanishing_order(&(GuardTest){plan, 0}, e, state);
 }
 
 // x*y/(x + y) is 0 at the origin.

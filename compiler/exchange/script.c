@@ -74,11 +74,6 @@ static void write_vector(Script *script, const Expr *const *values, size_t count
               formula(script, spelt[i]));
 }
 
-static void write_title(Script *script) {
-    if (script->model->title)
-        write_line(script, "", arena_format(script->arena, "Model: %s", script->model->title));
-}
-
 static void assign_parameters(Script *script) {
     const Model *model = script->model;
     for (size_t i = 0; i < model->state_count + model->param_count; i++) {
@@ -98,16 +93,6 @@ static void write_initial(Script *script) {
                                : state->name;
     }
     write_vector(script, script->plan.initial, model->state_count, notes);
-}
-
-static void write_history(Script *script) {
-    write_vector(script, script->plan.history, script->model->state_count,
-                 script->model->names.states);
-}
-
-static void write_rates(Script *script) {
-    write_vector(script, script->plan.rates, script->model->state_count,
-                 script->model->names.states);
 }
 
 static void write_columns(Script *script) {
@@ -142,10 +127,6 @@ static void write_conditions(Script *script) {
             WRITE(script, set_item, NULL, index_text(script, i), formula(script, *spelt++));
 }
 
-static void write_margins(Script *script) {
-    write_vector(script, script->margins.items, script->margins.count, NULL);
-}
-
 static void write_jumps(Script *script) {
     const ModelEvent *events = script->plan.events;
     ExprList values = {0};
@@ -169,19 +150,27 @@ static void write_jumps(Script *script) {
 }
 
 static void write_block(Script *script, const char *name) {
-    static const struct {
-        const char *name;
-        void (*write)(Script *script);
-    } blocks[] = {
-        {"title", write_title},     {"parameters", assign_parameters},
-        {"initial", write_initial}, {"history", write_history},
-        {"rates", write_rates},     {"columns", write_columns},
-        {"jumps", write_jumps},     {"jacobian", write_jacobian},
-        {"margins", write_margins}, {"conditions", write_conditions},
-    };
-    for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++)
-        if (strcmp(name, blocks[i].name) == 0)
-            blocks[i].write(script);
+    const Model *model = script->model;
+    if (strcmp(name, "title") == 0 && model->title)
+        write_line(script, "", arena_format(script->arena, "Model: %s", model->title));
+    else if (strcmp(name, "parameters") == 0)
+        assign_parameters(script);
+    else if (strcmp(name, "initial") == 0)
+        write_initial(script);
+    else if (strcmp(name, "history") == 0)
+        write_vector(script, script->plan.history, model->state_count, model->names.states);
+    else if (strcmp(name, "rates") == 0)
+        write_vector(script, script->plan.rates, model->state_count, model->names.states);
+    else if (strcmp(name, "margins") == 0)
+        write_vector(script, script->margins.items, script->margins.count, NULL);
+    else if (strcmp(name, "columns") == 0)
+        write_columns(script);
+    else if (strcmp(name, "jumps") == 0)
+        write_jumps(script);
+    else if (strcmp(name, "jacobian") == 0)
+        write_jacobian(script);
+    else if (strcmp(name, "conditions") == 0)
+        write_conditions(script);
 }
 
 static const char *list_text(Script *script, const Expr *const *items, size_t count) {

@@ -1,15 +1,39 @@
 // Names that the target accepts, and formulas cut to a size that it and a reader can take.
 #include "compiler/exchange/spelling.h"
 
-#include "compiler/algebra/name.h"
 #include "compiler/algebra/term.h"
 #include "compiler/base/text.h"
+#include "runtime/core/names.h"
 
 #include <ctype.h>
 #include <string.h>
 
 // A shared part with fewer names and numbers than this is easier to read written out again.
 enum { LEAST_NAMED_WEIGHT = 6 };
+
+// The letters from À to ÿ, without their accents.
+static char unaccented(const char *text) {
+    static const char letters[] =
+        "AAAAAAACEEEEIIIIDNOOOOOxOUUUUYTsaaaaaaaceeeeiiiidnooooo_ouuuuyty";
+    return (char)((unsigned char)text[0] == 0xc3 && text[1] ? letters[text[1] & 0x3f] : 'u');
+}
+
+// β₁ is beta1, and a[1,2] is a_1_2. Different names may come out the same.
+static const char *name_ascii(Arena *arena, const char *name) {
+    Text text = {.arena = arena};
+    char *plain = arena_copy(arena, name, strlen(name) + 1, 1);
+    ppm_name_plain_digits(plain);
+    for (const char *c = plain; *c; c++) {
+        const unsigned char byte = (unsigned char)*c;
+        if (ppm_greek_prefix(c))
+            text_add(&text, ppm_greek_prefix(c)->name);
+        else if (byte >= 0xc0)
+            text_format(&text, "%c", unaccented(c));
+        else if (byte < 0x80 && *c != ']')
+            text_format(&text, "%c", isalnum(byte) ? *c : *c == '-' ? 'm' : '_');
+    }
+    return text_string(&text);
+}
 
 // The count of the names that were made from this one; NULL while it is free.
 static size_t **takers(Speller *speller, const char *name, size_t length) {

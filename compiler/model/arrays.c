@@ -100,17 +100,13 @@ static bool holds(Extent extent, long index) {
     return index >= extent.low && index < extent.low + extent.count;
 }
 
-static bool is_in_bounds(const Symbol *symbol, Indices indices) {
-    for (size_t i = 0; i < symbol->rank && symbol->declaration; i++)
-        if (!holds(symbol->extents[i], indices.at[i]))
-            return false;
-    return true;
-}
-
 bool check_in_bounds(Lowering *lowering, Symbol *symbol, Indices indices, Span span) {
     if (!find_shape(lowering, symbol))
         return false;
-    if (is_in_bounds(symbol, indices))
+    bool is_inside = true;
+    for (size_t i = 0; i < symbol->rank && symbol->declaration; i++)
+        is_inside &= holds(symbol->extents[i], indices.at[i]);
+    if (is_inside)
         return true;
     Text bounds = {.arena = lowering->arena};
     for (const Extent *extent = symbol->extents; extent < symbol->extents + symbol->rank; extent++)

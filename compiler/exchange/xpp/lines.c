@@ -66,17 +66,12 @@ static void put(LineBuilder *builder, char byte, uint32_t origin) {
 // Takes the line built so far, and leaves the buffers for the next.
 static OdeText take(LineBuilder *builder, uint32_t end) {
     Arena *arena = builder->ode->arena;
-    const size_t length = builder->text.length;
-    char *text = ARENA_NEW(arena, char, length + 1);
-    uint32_t *origins = ARENA_NEW(arena, uint32_t, length + 1);
-    for (size_t i = 0; i < length; i++) {
-        text[i] = builder->text.data[i];
-        origins[i] = builder->origins[i];
-    }
-    origins[length] = end;
+    put(builder, '\0', end);
+    const size_t size = builder->text.length;
     builder->text.length = 0;
-    builder->bytes += length + 1;
-    return (OdeText){text, origins, length};
+    builder->bytes += size;
+    return (OdeText){arena_copy(arena, builder->text.data, size, 1),
+                     arena_copy(arena, builder->origins, size, sizeof end), size - 1};
 }
 
 // XPPAUT drops whatever follows a backslash on its line, in a comment too.

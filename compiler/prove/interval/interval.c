@@ -238,32 +238,28 @@ static Interval modulo(Interval a, Interval b) {
     return interval_meet(range, interval_sub(a, interval_mul(b, turns)));
 }
 
-static double sign_of(double x) {
-    return (x > 0) - (x < 0);
-}
-
 Interval interval_call(Builtin function, Interval a, Interval b) {
     if (interval_is_empty(a))
         return INTERVAL_EMPTY;
+    const BuiltinInfo *info = builtin_info(function);
     switch (function) {
     case BUILTIN_ABS:
         return absolute(a);
     case BUILTIN_MIN:
-        return interval_is_empty(b) ? b : (Interval){fmin(a.lo, b.lo), fmin(a.hi, b.hi)};
     case BUILTIN_MAX:
-        return interval_is_empty(b) ? b : (Interval){fmax(a.lo, b.lo), fmax(a.hi, b.hi)};
+        return interval_is_empty(b)
+                   ? b
+                   : (Interval){info->binary(a.lo, b.lo), info->binary(a.hi, b.hi)};
     case BUILTIN_FLOOR:
-        return (Interval){floor(a.lo), floor(a.hi)};
+    case BUILTIN_SIGN:
+        return (Interval){info->unary(a.lo), info->unary(a.hi)};
     case BUILTIN_MOD:
         return modulo(a, b);
-    case BUILTIN_SIGN:
-        return (Interval){sign_of(a.lo), sign_of(a.hi)};
 #define SMOOTH(id, ...) case BUILTIN_##id:
 #include "compiler/algebra/builtins.def"
         break;
     }
     // MPFI is slow to reduce a vast argument, and a whole period fills the range anyway.
-    const BuiltinInfo *info = builtin_info(function);
     if (info->period > 0 && !(a.hi - a.lo < ceil(info->period)))
         return (Interval){info->range.lo, info->range.hi};
     return apply(enclosures[function], info->domain, a);
