@@ -54,7 +54,8 @@ static bool is_clear(const TileSearch *search, double re, double im) {
     const PpmCharacteristic *delta = search->delta;
     const size_t n = delta->n, area = n * n;
     double *m = search->comparison;
-    ppm_charge(delta->budget.context, (double)(delta->terms * (100 + 12 * area) + n * area / 4));
+    ppm_charge(delta->budget.context,
+               (double)(delta->terms * (100 + 12 * area)) + (double)(n * area) / 4);
     for (size_t i = 0; i < area; i++) {
         const double a = delta->matrices[i];
         m[i] = (i % (n + 1) ? -fabs(a) : hypot(fmax(re - a, 0), im)) - 2 * delta->errors[i];

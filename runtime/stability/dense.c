@@ -16,7 +16,6 @@ static const double QR_ROUNDING = 4 * DBL_EPSILON;
 // Pivots go on the stack: there are only n, beside a matrix of n × n that already fits in memory.
 #define PIVOTS(n) ((int *)alloca(((n) + 1) * sizeof(int)))
 
-// These are fitted to timings of the reference BLAS.
 double ppm_solve_work(size_t n, size_t count, bool is_complex) {
     const double order = (double)n, sides = (double)count;
     return 250 + 80 * order + order * order * (order / 3 + sides + 4) * (is_complex ? 3 : 1.4);

@@ -20,7 +20,8 @@ void ppm_lu_solve(size_t n, const double *factors, const int *pivots, size_t cou
 bool ppm_solve(size_t n, double *a, size_t count, double *b);
 bool ppm_solve_complex(size_t n, PpmComplex *a, size_t count, PpmComplex *b);
 
-// What those take on the reference machine, in nanoseconds, for callers to charge.
+// What those take on the reference machine, in nanoseconds, for callers to charge. These, and the
+// numbers in this folder's other charges, are fitted to timings of models of 1 to 50 states.
 double ppm_solve_work(size_t n, size_t count, bool is_complex);
 double ppm_eigen_work(size_t n, bool is_complex, bool with_errors);
 

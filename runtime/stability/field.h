@@ -37,7 +37,7 @@ bool ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ran
 void ppm_field_calibrate(PpmField *field, const double *const *points, size_t count,
                          const double *fallback);
 void ppm_field_scale(const PpmField *field, const double *z, double *scale);
-double ppm_field_scale_of(const PpmField *field, const double *z, size_t unknown);
+double ppm_field_scale_of(const PpmField *field, const double *z, size_t i);
 // The largest relative difference in any unknown.
 double ppm_field_separation(const PpmField *field, const double *a, const double *b);
 // How many times its ceiling the largest state is.

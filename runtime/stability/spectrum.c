@@ -202,7 +202,7 @@ static PpmStatus add_groups(SpectrumJob *job, PpmWorkspace *workspace) {
     if (workspace->failed)
         return PPM_FAILED;
     ppm_charge(job->budget.context,
-               (double)(500 * n + area * (20 * (linear->delay_count + 1) + n / 4)));
+               (double)(500 * n + 20 * area * (linear->delay_count + 1)) + (double)(n * area) / 4);
     for (size_t at = 0; at < area; at++)
         for (size_t term = 0; term <= linear->delay_count; term++)
             feeds[at] |= entry(linear, term, at) != 0 || entry_error(linear, term, at) != 0;
