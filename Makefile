@@ -81,11 +81,14 @@ $(BUILD)/simulator.o: $(BUILD)/libppm.a
 
 $(BUILD)/compiler/backend/build_standalone.o: private INCLUDES += \
 	-DSOLVER_LIBRARIES='$(foreach flag,$(call found,SOLVER_LIBRARIES),"$(flag)",)'
-$(BUILD)/compiler/backend/embedded.o: $(BUILD)/simulator.o $(wildcard runtime/*/*.h)
-$(BUILD)/compiler/backend/embedded.o: private INCLUDES += -DSIMULATOR_OBJECT='"$(BUILD)/simulator.o"'
+# A compiler cache does not see what the assembler reads, so the command carries its checksum.
+EMBEDDED := $(BUILD)/simulator.o $(wildcard runtime/*/*.h)
+$(BUILD)/compiler/backend/embedded.o: $(EMBEDDED)
+$(BUILD)/compiler/backend/embedded.o: private INCLUDES += -DSIMULATOR_OBJECT='"$(BUILD)/simulator.o"' \
+	-DEMBEDDED_SUM=$$(cat $(EMBEDDED) | cksum | tr ' ' _)
 
 # The loops over a large model's states are worth vectorising.
-$(addprefix $(BUILD)/runtime/integrate/,explicit.o flow.o error_scale.o segment.o): \
+$(addprefix $(BUILD)/runtime/integrate/,segment.o smooth/explicit.o smooth/flow.o smooth/error_scale.o): \
 	private COMPILE += $(if $(SANITIZE),,-O3)
 
 $(BUILD)/compiler/cli/main-analysis.o: compiler/cli/main.c $(CONFIG)

@@ -2,8 +2,8 @@
 #ifndef RUNTIME_INTEGRATE_DELAYS_H
 #define RUNTIME_INTEGRATE_DELAYS_H
 
-#include "runtime/include/ppm.h"
 #include "runtime/integrate/history.h"
+#include "runtime/integrate/path.h"
 
 // A time at which derivative number `order` of the solution may jump.
 typedef struct {
@@ -11,19 +11,25 @@ typedef struct {
     int order;
 } PpmBreak;
 
+enum { PPM_BREAK_JUMP, PPM_BREAK_KINK, PPM_BREAK_NONE = INT32_MAX };
+
 // What one delay reads: the smooth piece between two breaks.
 typedef struct {
-    size_t passed;   // breaks at or before its time
-    size_t noted;    // the same at the last restart
-    double from, to; // the piece
-    size_t step;     // of the history, last read
+    size_t first, end; // of its reads
+    size_t passed;     // breaks at or before its time
+    size_t noted;      // the same at the last restart
+    double from, to;   // the piece
+    size_t step;       // of the history, last read
+    double own_share;  // of the present state in what it last read
 } PpmReader;
 
 typedef struct {
-    double *past;    // for each read
-    double *times;   // for each delay
-    double *initial; // scratch for the model's `history`
-    size_t *slots;   // of each read's state in `history`
+    const PpmProblem *problem;
+    const PpmPath *path;
+    double *past;        // for each read
+    double *times;       // for each delay
+    double *initial, *y; // scratch, for the model's `history` and for the present states
+    size_t *slots;       // of each read's state in `history`
     PpmHistory history;
     PpmReader *readers;
     PpmBreak *breaks;
@@ -31,35 +37,36 @@ typedef struct {
     int deepest_order;  // that is followed
     double longest_lag; // infinite if one varies
 
-    // A delay shorter than the step reads the step itself, from run->segment.
+    // A delay shorter than the step reads the step itself, from path->segment.
     double known_until;
     bool overlapped;
-    double *own_share; // for each delay, of the present state in what it read; see ppm_delays_read
 } PpmDelays;
 
-void ppm_delays_allocate(PpmRun *run);
-void ppm_delays_free(PpmRun *run);
-void ppm_delays_start(PpmRun *run);
+// `degree` is the highest that a step's polynomial may have.
+PpmDelays ppm_delays(const PpmPath *path, int degree);
+void ppm_delays_free(PpmDelays *delays);
+void ppm_delays_start(PpmDelays *delays);
 
-// Fills the delayed values for the state z at time t, each from its locked piece. `context` is the
-// run.
-void ppm_delays_read(void *context, double t, const double *z);
+// Fills the delayed values for the state z at time t, each from its locked piece.
+void ppm_delays_read(PpmDelays *delays, double t, const double *z);
 // The same with no piece locked, for columns and events.
-void ppm_delays_read_freely(PpmRun *run, double t, const double *z);
+void ppm_delays_read_freely(PpmDelays *delays, double t, const double *z);
 // The rates of change of the values last read, given those of the states.
-void ppm_delays_slopes(PpmRun *run, double t, const double *state_slopes, double *slopes);
+void ppm_delays_slopes(PpmDelays *delays, double t, const double *state_slopes, double *slopes);
 // A lag that only touches 0 may come out negative by this much, from the error in the states.
-double ppm_delays_doubt(const PpmRun *run);
-// Fails if delay j, as last read at time t, looked into the future.
-PpmStatus ppm_delays_check(PpmRun *run, size_t j, double t);
+double ppm_delays_doubt(const PpmDelays *delays);
+// Fails if a delay, as last read at time t, looked into the future.
+PpmStatus ppm_delays_check(const PpmDelays *delays, double t, bool only_in_rates);
 // Adds the last step to the history.
-PpmStatus ppm_delays_record(PpmRun *run);
+PpmStatus ppm_delays_record(PpmDelays *delays);
 
-// Locks each delay to the piece that it reads from run->t on.
-void ppm_delays_settle(PpmRun *run);
-// Notes a break at run->t: of the given order, or of what the delays have just passed on.
-PpmStatus ppm_breaks_note(PpmRun *run, int order);
+// Locks each delay to the piece that it reads from path->t on.
+void ppm_delays_settle(PpmDelays *delays);
+// The order of the break at t = 0, where the history meets the initial values.
+int ppm_breaks_first(PpmDelays *delays);
+// Notes a break at path->t: of the given order, or of what the delays have just passed on.
+PpmStatus ppm_breaks_note(PpmDelays *delays, int order);
 // The next time at which a constant delay meets a break.
-double ppm_breaks_next(const PpmRun *run);
+double ppm_breaks_next(const PpmDelays *delays);
 
 #endif

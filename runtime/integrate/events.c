@@ -1,105 +1,151 @@
-#include "runtime/integrate/failure.h"
-#include "runtime/integrate/run.h"
+#include "runtime/integrate/events.h"
+
 #include "runtime/integrate/tangent.h"
 
 // An event that fires this often within this fraction of the time is piling up.
 enum { MOST_HASTY = 3 };
 static const double HASTE = 1e-10;
 
-void ppm_events_allocate(PpmRun *run) {
-    run->events.states = PPM_TAKE(&run->memory, PpmEventState, run->model->event_count);
-    run->events.conditions = PPM_TAKE(&run->memory, double, run->model->event_count);
-    run->events.actions = PPM_TAKE(&run->memory, double, run->model->assignment_count);
+PpmEvents ppm_events(PpmPath *path, PpmDelays *delays, PpmSwitches *switches) {
+    const PpmProblem *problem = path->problem;
+    const size_t count = problem->model->event_count;
+    return (PpmEvents){problem,
+                       path,
+                       delays,
+                       switches,
+                       .states = PPM_TAKE(problem->memory, PpmEventState, count),
+                       .conditions = ppm_numbers(problem, count),
+                       .actions = ppm_numbers(problem, problem->model->assignment_count)};
 }
 
-void ppm_events_start(PpmRun *run) {
-    for (size_t e = 0; e < run->model->event_count; e++)
-        run->events.states[e] = (PpmEventState){.last = -INFINITY};
-    run->events.next = INFINITY;
+void ppm_events_start(PpmEvents *events) {
+    for (size_t e = 0; e < events->problem->model->event_count; e++)
+        events->states[e] = (PpmEventState){.last = -INFINITY};
 }
 
-void ppm_events_check(PpmRun *run, bool arm) {
-    const PpmModel *model = run->model;
+// Marks each `when` whose condition has turned true in the modes as they stand. With `arm` false,
+// only takes note of the conditions.
+static void check_conditions(PpmEvents *events, bool arm) {
+    const PpmModel *model = events->problem->model;
     if (!model->conditions)
         return;
-    ppm_call(run, model->conditions, run->t, ppm_scale_states(run, run->z, run->y),
-             run->events.conditions);
+    ppm_call(events->problem, model->conditions, events->path->t, ppm_path_now(events->path),
+             events->conditions);
     for (size_t e = 0; e < model->event_count; e++) {
-        PpmEventState *state = &run->events.states[e];
-        const bool holds = model->events[e].kind == PPM_WHEN && run->events.conditions[e] != 0;
+        PpmEventState *state = &events->states[e];
+        const bool holds = model->events[e].kind == PPM_WHEN && events->conditions[e] != 0;
         state->due |= arm && holds && !state->holds;
         state->holds = holds;
     }
 }
 
-static double next_time(const PpmRun *run, size_t e) {
-    const double time = run->values.event_times[e], fired = run->events.states[e].fired;
-    switch (run->model->events[e].kind) {
-    case PPM_AT:
-        return fired > 0 || time < 0 ? INFINITY : time;
-    case PPM_EVERY:
-        return (fired + 1) * time;
-    default:
-        return INFINITY;
-    }
+// A value that crossed 0 was 0 on the way, which is all that `when x == 1` ever sees.
+static void check_at_thresholds(PpmEvents *events) {
+    const PpmProblem *problem = events->problem;
+    PpmSwitches *switches = events->switches;
+    const size_t count = problem->model->switch_count;
+    ppm_copy(switches->kept, switches->mode, count);
+    for (size_t k = 0; k < count; k++)
+        if (problem->model->switches[k].kind != PPM_STAIRCASE &&
+            switches->mode[k] * switches->before[k] < 0 &&
+            fabs(switches->values[k]) <=
+                problem->options.rtol * switches->values[count + k] + DBL_MIN)
+            switches->mode[k] = 0;
+    check_conditions(events, true);
+    ppm_copy(switches->mode, switches->kept, count);
 }
 
-static PpmStatus assign(PpmRun *run, const PpmEvent *event, const PpmAssignment *assignment,
+static void look(PpmEvents *events, bool after_step) {
+    const PpmModel *model = events->problem->model;
+    const PpmPath *path = events->path;
+    PpmSwitches *switches = events->switches;
+    ppm_switches_settle(switches);
+    // A slide sits on its threshold, wherever drift has put its value.
+    for (size_t s = 0; s < switches->slide_count; s++) {
+        const size_t k = switches->slides[s].index;
+        switches->mode[k] =
+            model->switches[k].kind == PPM_STAIRCASE ? switches->slides[s].above : 0;
+    }
+    if (after_step && model->conditions)
+        check_at_thresholds(events);
+    if (model->is_map)
+        ppm_delays_read_freely(events->delays, path->t, path->z);
+    check_conditions(events, path->steps || path->stats.events);
+}
+
+static double next_time(const PpmEvents *events, size_t e) {
+    const double time = events->problem->event_times[e], fired = events->states[e].fired;
+    const PpmEventKind kind = events->problem->model->events[e].kind;
+    if (kind == PPM_EVERY)
+        return (fired + 1) * time;
+    return kind == PPM_AT && fired == 0 && time >= 0 ? time : INFINITY;
+}
+
+static PpmStatus assign(PpmPath *path, const PpmEvent *event, const PpmAssignment *assignment,
                         double value) {
+    const PpmProblem *problem = path->problem;
     const size_t i = assignment->state;
-    if (assignment->scales && run->scale.logged[i] && value > 0 && isfinite(value)) {
-        run->z[i] += log(value);
+    if (assignment->scales && path->logged[i] && value > 0 && isfinite(value)) {
+        path->z[i] += log(value);
         return PPM_OK;
     }
-    const double old = run->scale.logged[i] ? exp(run->z[i]) : run->z[i];
+    const double old = path->logged[i] ? exp(path->z[i]) : path->z[i];
     if (assignment->scales)
         value = old == 0 && !isinf(value) ? 0 : value * old;
     if (!isfinite(value))
-        return ppm_fail_at(run, event->place, "this event has no finite value for `%s`",
-                           run->model->states[i].name);
-    const double inside = ppm_domain_nearest(run, i, value);
-    if (fabs(value - inside) > run->options.rtol * fabs(old))
-        ppm_domain_report(run, i, value, run->t, " by an event");
-    ppm_scale_assign(run, i, inside);
+        return PPM_FAIL_NOW(path, event->place, "this event has no finite value for `%s`",
+                            problem->model->states[i].name);
+    const double inside = ppm_inside(problem, i, value);
+    if (fabs(value - inside) > problem->options.rtol * fabs(old))
+        ppm_path_push_out(path, i, value, path->t, " by an event");
+    ppm_path_assign(path, i, inside);
     return PPM_OK;
 }
 
-static PpmStatus fire(PpmRun *run, size_t e) {
-    const PpmModel *model = run->model;
+static PpmStatus fire(PpmEvents *events, size_t e) {
+    PpmPath *path = events->path;
+    const PpmModel *model = events->problem->model;
     const PpmEvent *event = &model->events[e];
-    PpmEventState *state = &run->events.states[e];
+    PpmEventState *state = &events->states[e];
     const bool hasty =
-        run->t - state->last <= HASTE * run->t && !(model->is_map && event->kind == PPM_EVERY);
-    state->hasty = hasty ? state->hasty + 1 : 0;
+        path->t - state->last <= HASTE * path->t && !(model->is_map && event->kind == PPM_EVERY);
+    *state = (PpmEventState){state->fired + 1, path->t, hasty ? state->hasty + 1 : 0, state->holds,
+                             .due = false};
     if (state->hasty >= MOST_HASTY)
-        return ppm_fail_at(
-            run, event->place,
+        return PPM_FAIL_NOW(
+            path, event->place,
             "events pile up without end: this one fires again and again with no time between");
-    state->fired++;
-    state->last = run->t;
-    state->due = false;
-    run->stats.events++;
+    path->stats.events++;
     if (model->tangent_count)
-        ppm_tangents_jump(run, event);
-    ppm_delays_read_freely(run, run->t, run->z);
-    ppm_call(run, model->actions, run->t, ppm_scale_states(run, run->z, run->y),
-             run->events.actions);
+        ppm_tangents_jump(path, event);
+    ppm_delays_read_freely(events->delays, path->t, path->z);
+    ppm_call(events->problem, model->actions, path->t, ppm_path_now(path), events->actions);
     for (size_t a = event->first; a < (size_t)event->first + event->count; a++)
-        if (assign(run, event, &model->assignments[a], run->events.actions[a]))
-            return run->error->status;
+        if (assign(path, event, &model->assignments[a], events->actions[a]))
+            return PPM_FAILED;
     return PPM_OK;
 }
 
-PpmStatus ppm_events_fire(PpmRun *run, bool *fired) {
-    *fired = false;
-    run->events.next = INFINITY;
-    for (size_t e = 0; e < run->model->event_count; e++) {
-        if (run->events.states[e].due || next_time(run, e) <= run->t + ppm_time_slack(run->t)) {
-            *fired = true;
-            if (fire(run, e))
-                return run->error->status;
+PpmStatus ppm_events_run(PpmEvents *events) {
+    PpmPath *path = events->path;
+    PpmSwitches *switches = events->switches;
+    look(events, path->steps > 0);
+    ppm_path_clamp(path);
+    for (;; look(events, false)) {
+        const uint64_t fired_before = path->stats.events;
+        events->next = INFINITY;
+        for (size_t e = 0; e < events->problem->model->event_count; e++) {
+            const bool is_time = next_time(events, e) <= path->t + ppm_time_slack(path->t);
+            if ((is_time || events->states[e].due) && fire(events, e))
+                return PPM_FAILED;
+            events->next = ppm_lesser(events->next, next_time(events, e));
         }
-        run->events.next = ppm_lesser(run->events.next, next_time(run, e));
+        if (path->stats.events == fired_before)
+            return PPM_OK;
+        if (!events->problem->model->is_map && ppm_breaks_note(events->delays, PPM_BREAK_JUMP))
+            return PPM_FAILED;
+        for (size_t s = switches->slide_count; s-- > 0;) // a jump may have left a threshold
+            if (!ppm_switches_touch(switches, &switches->slides[s], 0))
+                switches->slides[s] = switches->slides[--switches->slide_count];
     }
-    return PPM_OK;
 }

@@ -2,10 +2,7 @@
 #ifndef RUNTIME_INTEGRATE_EVENTS_H
 #define RUNTIME_INTEGRATE_EVENTS_H
 
-#include "runtime/include/ppm.h"
-
-#include <stdbool.h>
-#include <stddef.h>
+#include "runtime/integrate/switches.h"
 
 typedef struct {
     double fired;   // how many times
@@ -16,18 +13,18 @@ typedef struct {
 } PpmEventState;
 
 typedef struct {
+    const PpmProblem *problem;
+    PpmPath *path;
+    PpmDelays *delays;
+    PpmSwitches *switches;
     PpmEventState *states;
     double *conditions, *actions;
     double next; // the time of the next `at` or `every`
 } PpmEvents;
 
-void ppm_events_allocate(PpmRun *run);
-void ppm_events_start(PpmRun *run);
-
-// Marks each `when` whose condition has turned true in the modes as they stand. With `arm` false,
-// only takes note of the conditions.
-void ppm_events_check(PpmRun *run, bool arm);
-// Runs the events that are due at run->t, in file order, and says whether there were any.
-PpmStatus ppm_events_fire(PpmRun *run, bool *fired);
+PpmEvents ppm_events(PpmPath *path, PpmDelays *delays, PpmSwitches *switches);
+void ppm_events_start(PpmEvents *events);
+// Runs the events that are due at path->t, in file order, and then any that those make due.
+PpmStatus ppm_events_run(PpmEvents *events);
 
 #endif

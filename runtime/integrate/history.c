@@ -1,9 +1,9 @@
 #include "runtime/integrate/history.h"
 
+#include "runtime/core/workspace.h"
 #include "runtime/integrate/rk_step.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 // A record is these, then for each state whether it is a logarithm, and its terms.
@@ -19,21 +19,12 @@ static double *record_at(const PpmHistory *history, size_t step) {
 
 static bool make_room(PpmHistory *history) {
     const size_t bytes = (HEADER + history->width * state_size(history)) * sizeof(double);
-    if (history->end < history->room)
-        return true;
-    if (history->first > history->end / 4) {
+    if (history->end == history->room && history->first > history->end / 4) {
         history->end -= history->first;
         memmove(history->records, record_at(history, history->first), history->end * bytes);
         history->first = 0;
-        return true;
     }
-    const size_t room = history->room + history->room / 2 + 16;
-    double *records = realloc(history->records, room * bytes);
-    if (!records)
-        return false;
-    history->records = records;
-    history->room = room;
-    return true;
+    return ppm_reserve(&history->records, &history->room, history->end + 1, bytes);
 }
 
 bool ppm_history_add(PpmHistory *history, const PpmSegment *segment, double cut,
@@ -57,12 +48,6 @@ bool ppm_history_add(PpmHistory *history, const PpmSegment *segment, double cut,
 void ppm_history_forget_before(PpmHistory *history, double t) {
     while (history->first + 1 < history->end && record_at(history, history->first + 1)[CUT] < t)
         history->first++;
-}
-
-void ppm_history_free(PpmHistory *history) {
-    free(history->records);
-    history->records = NULL;
-    history->first = history->end = history->room = 0;
 }
 
 static bool ends_before(const PpmHistory *history, size_t step, double t, bool from_left) {

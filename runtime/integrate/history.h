@@ -8,7 +8,7 @@ typedef struct {
     const size_t *states; // that are kept
     size_t width;         // how many
     int degree;           // the highest that a step may have
-    double *records;
+    double *records;      // from malloc
     size_t first, end, room;
 } PpmHistory;
 
@@ -16,7 +16,6 @@ typedef struct {
 bool ppm_history_add(PpmHistory *history, const PpmSegment *segment, double cut,
                      const bool *logged);
 void ppm_history_forget_before(PpmHistory *history, double t);
-void ppm_history_free(PpmHistory *history);
 
 // The step that holds t, looking first at `guess`. At a step's end, that is the next step, or with
 // `from_left` the same one. There must be at least one.

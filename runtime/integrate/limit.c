@@ -1,62 +1,64 @@
-// The limit is found by moving whatever is 0 slightly off it. Two very near points in different
-// directions must agree, which rules out x/(x + y). Two further ones must be closing in on the same
-// value, which rules out a false 0 from cancellation, as in (1 - exp(-x))/x.
-#include "runtime/integrate/run.h"
+// The limit of a 0/0 is found by moving whatever is 0 slightly off it. Two very near points in
+// different directions must agree, which rules out x/(x + y). Two further ones must be closing in
+// on the same value, which rules out a false 0 from cancellation, as in (1 - exp(-x))/x.
+#include "runtime/integrate/rates.h"
 
-enum { FAR, NEAR, VERY_NEAR, NEAREST, PROBES };
+enum { FAR, NEAR, VERY_NEAR, NEAREST };
 
-static const double distances[PROBES] = {1e-4, 1e-7, 1e-50, 1e-70};
+static const double distances[PPM_LIMIT_PROBES] = {1e-4, 1e-7, 1e-50, 1e-70};
 
 // Smaller values make products underflow, so they count as 0.
 static const double NEGLIGIBLE = 1e-100;
+// Between the two nearest points, a value that shrinks this much goes to 0, as x^0.1 does, and one
+// that changes this little has arrived.
+static const double VANISHING = 1e-2, AGREEING = 1e-10;
+// Between the two furthest the gap to the limit must shrink this much, as x^0.1 does too, or be no
+// more than cancellation leaves at the distance NEAR.
+static const double CLOSING = 0.6, CANCELLED = 1e-8;
 
-void ppm_limit_allocate(PpmRun *run) {
-    const size_t columns = run->model->column_count;
-    const size_t longest = run->n > columns ? run->n : columns;
-    run->limit.y = PPM_TAKE(&run->memory, double, run->n);
-    run->limit.past = PPM_TAKE(&run->memory, double, run->model->read_count);
-    run->limit.probes = PPM_TAKE(&run->memory, double, PROBES *longest);
-}
-
-static double moved(const PpmRun *run, double value, size_t state, size_t variable, int probe) {
+static double moved(const PpmPath *path, double value, size_t state, size_t variable, int probe) {
     if (!(fabs(value) <= NEGLIGIBLE))
         return value;
-    const double reference = ppm_scale_reference(run);
+    const double reference = path->reference > 0 ? path->reference : 1;
     const double spread = fmod((double)(variable + 1) * (probe == NEAREST ? M_SQRT2 : M_E), 1);
     const bool downwards =
-        run->values.upper[state] <= 0 || (probe == NEAREST && run->values.lower[state] < 0);
-    return (downwards ? -1 : 1) * distances[probe] * (1 + spread) * (reference > 0 ? reference : 1);
+        path->problem->upper[state] <= 0 || (probe == NEAREST && path->problem->lower[state] < 0);
+    return (downwards ? -1 : 1) * distances[probe] * (1 + spread) * reference;
 }
 
 static double limit_of(const double *probes, size_t stride) {
     const double far = probes[FAR * stride], near = probes[NEAR * stride];
     const double very_near = probes[VERY_NEAR * stride], nearest = probes[NEAREST * stride];
     double limit = NAN;
-    if (fabs(nearest) <= 1e-2 * fabs(very_near))
+    if (fabs(nearest) <= VANISHING * fabs(very_near))
         limit = 0;
-    else if (fabs(nearest - very_near) <= 1e-10 * fabs(nearest))
+    else if (fabs(nearest - very_near) <= AGREEING * fabs(nearest))
         limit = nearest;
-    const bool closing_in = fabs(near - limit) <= 0.6 * fabs(far - limit) + 1e-8 * fabs(limit);
-    return closing_in && isfinite(far + near + very_near + nearest) ? limit : NAN;
+    const bool closing =
+        fabs(near - limit) <= CLOSING * fabs(far - limit) + CANCELLED * fabs(limit);
+    return closing && isfinite(far + near + very_near + nearest) ? limit : NAN;
 }
 
-bool ppm_limit_fill(PpmRun *run, PpmProbe *probe, double t, const double *y, double *values,
-                    size_t count) {
-    const PpmLimit *limit = &run->limit;
-    PpmInput input = run->input;
-    input.y = limit->y;
-    input.past = limit->past;
-    for (int k = 0; k < PROBES; k++) {
+void ppm_fill_limits(const PpmRates *rates, bool of_columns, double t, const double *y,
+                     double *values) {
+    const PpmModel *model = rates->problem->model;
+    const size_t n = model->state_count, count = of_columns ? model->column_count : n;
+    PpmInput input = rates->problem->input;
+    input.y = rates->probed_y;
+    input.past = rates->probed_past;
+    for (int k = 0; k < PPM_LIMIT_PROBES; k++) {
+        double *probe = rates->probes + (size_t)k * count;
         input.t = t == 0 ? distances[k] : t;
-        for (size_t i = 0; i < run->n; i++)
-            limit->y[i] = moved(run, y[i], i, i, k);
-        for (size_t r = 0; r < run->model->read_count; r++)
-            limit->past[r] =
-                moved(run, run->input.past[r], run->model->reads[r].state, run->n + r, k);
-        probe(run, &input, limit->probes + (size_t)k * count);
+        for (size_t i = 0; i < n; i++)
+            rates->probed_y[i] = moved(rates->path, y[i], i, i, k);
+        for (size_t r = 0; r < model->read_count; r++)
+            rates->probed_past[r] =
+                moved(rates->path, rates->delays->past[r], model->reads[r].state, n + r, k);
+        (of_columns ? model->column_values : model->rate)(&input, probe);
+        if (!of_columns)
+            ppm_rates_complete(rates, input.y, probe);
     }
     for (size_t i = 0; i < count; i++)
         if (!isfinite(values[i]))
-            values[i] = limit_of(limit->probes + i, count);
-    return ppm_all_finite(values, count);
+            values[i] = limit_of(rates->probes + i, count);
 }

@@ -43,6 +43,13 @@
 #define RK_UNROLLED _Pragma("GCC unroll 16")
 #endif
 
+// A step is stretched by this much to land on a stop, rather than leave a sliver.
+#define RK_STRETCH 1.02
+// An error in tolerances is capped here, so that its fourth power does not overflow.
+#define RK_HUGE_ERROR 1e30
+// A step that looks stiff counts 2 and any other -1; so many in all are not chance.
+#define RK_ENOUGH_EVIDENCE 24
+
 struct RK_STEP {
     unsigned long size;
     RK_REAL t, h;
@@ -148,9 +155,11 @@ RK_INLINE RK_REAL rk_bulge(const RK_REAL *terms, unsigned long stride, int degre
 #define RK_MAY_TURN(size_of_change, bulge) ((size_of_change) < 6 * (bulge))
 
 // The error allowed in a state however small it is, over a step of length h: `atol`, the share of
-// its `floor`, the rounding of the `terms` of its rate, and a guard against underflow.
+// its `floor`, the rounding of the `terms` of its rate, and enough to keep its inverse and its
+// products clear of overflow and underflow.
 RK_INLINE RK_REAL rk_slack(double rtol, double atol, RK_REAL floor, RK_REAL h, RK_REAL terms) {
-    return (atol + 1e-290) + rtol * floor + 16 * __DBL_EPSILON__ * h * terms;
+    const double LEAST_SLACK = 1e-290, SUM_ROUNDING = 16 * __DBL_EPSILON__;
+    return (atol + LEAST_SLACK) + rtol * floor + SUM_ROUNDING * h * terms;
 }
 
 // Whether it was stability that limited a step. Its last stage and its end share their time, so the
@@ -165,8 +174,9 @@ RK_INLINE RK_REAL rk_squared_error(const PpmTableau *method, RK_REAL error, RK_R
     if (!method->has_rough_error)
         return square;
     // The tempering assumes a smooth solution, and must not hide more than it can on one.
-    const RK_REAL rough = RK_MIN(rough_error, 1e5 * error + 1e-5);
-    return square * square / (square + 0.01 * rough * rough + 1e-300);
+    const double MOST_RATIO = 1e5, ALWAYS_ALLOWED = 1e-5, HAIRERS_WEIGHT = 0.01, NOT_ZERO = 1e-300;
+    const RK_REAL rough = RK_MIN(rough_error, MOST_RATIO * error + ALWAYS_ALLOWED);
+    return square * square / (square + HAIRERS_WEIGHT * rough * rough + NOT_ZERO);
 }
 
 // The same for the dense output, from the largest ratio of its last term to the tolerance.
@@ -179,12 +189,13 @@ RK_INLINE RK_REAL rk_squared_dense_error(const PpmTableau *method, RK_REAL last_
 // less than the rejections that a bolder aim brings.
 RK_INLINE RK_REAL rk_next_step(const PpmTableau *method, RK_REAL h, RK_REAL squared_error) {
     const unsigned long long one = 0x3fef500000000000, root = 2ULL * (unsigned)method->error_power;
+    const double AIM = 0.7, MOST_GROWTH = 6, LEAST_GROWTH = 0.2, NOT_ZERO = 1e-60;
     union {
         RK_REAL real;
         RK_BITS bits;
-    } power = {squared_error + 1e-60};
+    } power = {squared_error + NOT_ZERO};
     power.bits = one + one / root - power.bits / root;
-    return RK_MAX(RK_MIN(0.7 * h * power.real, 6 * h), 0.2 * h);
+    return RK_MAX(RK_MIN(AIM * h * power.real, MOST_GROWTH * h), LEAST_GROWTH * h);
 }
 
 #endif

@@ -1,10 +1,8 @@
-// The modes of the switches, and sliding along those that push from both sides.
+// The modes of the switches, and which of them the solution slides along.
 #ifndef RUNTIME_INTEGRATE_SWITCHES_H
 #define RUNTIME_INTEGRATE_SWITCHES_H
 
-#include "runtime/include/ppm.h"
-
-#include <stddef.h>
+#include "runtime/integrate/delays.h"
 
 enum { PPM_MOST_SLIDES = 256 };
 
@@ -15,33 +13,29 @@ typedef struct {
 } PpmSlide;
 
 typedef struct {
+    const PpmProblem *problem;
+    const PpmPath *path;
+    PpmDelays *delays;
     double *mode;
-    double *before; // the modes of the last stretch
-    double *values; // and their magnitudes
-    double *slopes, *tangent;
+    double *before;         // the modes of the last stretch
+    double *values;         // and their magnitudes
+    double *kept, *columns; // scratch, for modes and for two rows of columns
 
     PpmSlide *slides;
     size_t slide_count, slide_room;
-    double *shares;  // of the upper side, for each slide, at the last evaluation
-    double *changes; // in the rates, for each slide, from its lower side to its upper
-    double *system;  // for the shares
-    double *spare;
+    double *shares; // of the upper side, for each slide, at the last evaluation
 } PpmSwitches;
 
-void ppm_switches_allocate(PpmRun *run);
-void ppm_switches_start(PpmRun *run);
+PpmSwitches ppm_switches(const PpmPath *path, PpmDelays *delays);
+void ppm_switches_start(PpmSwitches *switches);
 
 // Sets each mode by the side that (t, y) is on, for the delayed values as they stand.
-void ppm_switches_fall(PpmRun *run, double t, const double *y);
-// The same at run->t, with the delayed values that follow from the modes.
-void ppm_switches_settle(PpmRun *run);
-
-// After an event, ends the slides whose thresholds it has left.
-void ppm_slides_drop_displaced(PpmRun *run);
-// Ends the slides that no longer push from both sides, and starts those that now do.
-PpmStatus ppm_slides_settle(PpmRun *run);
-void ppm_slides_rate(PpmRun *run, double t, const double *z, double *slope);
-// The columns as the same mix as the last ppm_slides_rate.
-void ppm_slides_columns(PpmRun *run, double t, const double *y, double *columns);
+void ppm_switches_fall(PpmSwitches *switches, double t, const double *y);
+// The same at path->t, with the delayed values that follow from the modes.
+void ppm_switches_settle(PpmSwitches *switches);
+// Whether the path is at the slide's threshold, or an instant past it at that speed.
+bool ppm_switches_touch(PpmSwitches *switches, const PpmSlide *slide, double speed);
+// The model's columns; while sliding, as the same mix as the last rates.
+void ppm_switches_columns(PpmSwitches *switches, double t, const double *y, double *columns);
 
 #endif

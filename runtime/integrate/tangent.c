@@ -3,15 +3,13 @@
 // new flow: the saltation matrix (Mueller, 1995).
 #include "runtime/integrate/tangent.h"
 
-#include "runtime/integrate/failure.h"
-#include "runtime/integrate/run.h"
 #include "runtime/integrate/tangent_rate.h"
 
 typedef struct {
     PpmModel model; // first, so that the functions can find the rest
     const PpmModel *base;
     PpmTangentShape shape;
-    double *jacobian, *slope;
+    double *jacobian, *zeros;
     double *shifts;         // in time, for each vector
     double *still, *moving; // slopes with no tangent, and with one
 } TangentModel;
@@ -66,9 +64,8 @@ void ppm_tangents_normalise(const PpmModel *model, double *z) {
     }
 }
 
-static void add_states(TangentModel *self, PpmState *states) {
+static void add_states(TangentModel *self, PpmState *states, double *z) {
     const size_t n = self->shape.n, size = self->model.state_count;
-    double *z = self->slope;
     for (size_t k = 0; k < self->shape.count; k++)
         point_anywhere(z + (k + 1) * n, n, k);
     ppm_tangents_normalise(&self->model, z);
@@ -87,13 +84,14 @@ const PpmModel *ppm_tangent_model(const PpmModel *base, size_t count, PpmWorkspa
     const size_t slopes = (size_t)base->switch_count + base->assignment_count;
     TangentModel *self = PPM_TAKE(memory, TangentModel, 1);
     PpmState *states = PPM_TAKE(memory, PpmState, size);
-    if (!self || !states)
+    double *start = PPM_TAKE(memory, double, size);
+    if (!self)
         return NULL;
     *self = (TangentModel){.model = *base,
                            .base = base,
                            .shape = {n, count, base->states, base->entries, base->entry_count},
                            .jacobian = PPM_TAKE(memory, double, base->entry_count),
-                           .slope = PPM_TAKE(memory, double, size),
+                           .zeros = PPM_TAKE(memory, double, n),
                            .shifts = PPM_TAKE(memory, double, count),
                            .still = PPM_TAKE(memory, double, slopes),
                            .moving = PPM_TAKE(memory, double, slopes)};
@@ -104,73 +102,64 @@ const PpmModel *ppm_tangent_model(const PpmModel *base, size_t count, PpmWorkspa
     self->model.rate = rate;
     self->model.jacobian = NULL;
     self->model.fused_rk5 = self->model.fused_rk8 = NULL;
-    add_states(self, states);
+    add_states(self, states, start);
     return &self->model;
 }
 
-// The rates of the model's own states, not of their logarithms.
-static const double *present_slope(PpmRun *run) {
-    const TangentModel *self = extension_of(run->model);
-    ppm_flow_in_modes(run, run->t, run->z, self->slope);
-    for (size_t i = 0; i < self->shape.n; i++)
-        self->slope[i] *= run->scale.logged[i] ? exp(run->z[i]) : 1;
-    return self->slope;
+// Makes the rates of logarithms into those of the model's own states.
+static void undo_logarithms(const PpmPath *path, size_t n, double *slope) {
+    for (size_t i = 0; i < n; i++)
+        slope[i] *= path->logged[i] ? exp(path->z[i]) : 1;
 }
 
-static void slopes_along(PpmRun *run, PpmFunction *function, const double *direction, double *out) {
-    for (size_t i = 0; i < extension_of(run->model)->shape.n; i++)
-        run->switches.tangent[i] = direction ? direction[i] : 0;
-    ppm_call(run, function, run->t, ppm_scale_states(run, run->z, run->y), out);
+static void slopes_along(const PpmPath *path, PpmFunction *function, const double *direction,
+                         double *out) {
+    PpmInput input = path->problem->input;
+    input.t = path->t;
+    input.y = ppm_path_now(path);
+    input.tangent = direction;
+    function(&input, out);
 }
 
-static void shift_vectors(PpmRun *run, const double *slope, double sign) {
-    const TangentModel *self = extension_of(run->model);
+static void shift_vectors(const TangentModel *self, const double *slope, double sign, double *z) {
     for (size_t k = 0; k < self->shape.count; k++)
         for (size_t i = 0; self->shifts[k] != 0 && i < self->shape.n; i++)
-            run->z[(k + 1) * self->shape.n + i] += sign * self->shifts[k] * slope[i];
+            z[(k + 1) * self->shape.n + i] += sign * self->shifts[k] * slope[i];
 }
 
-void ppm_tangents_leave(PpmRun *run, bool crossed) {
-    const TangentModel *self = extension_of(run->model);
-    const PpmModel *model = run->model;
-    const size_t which = run->watch.crossed;
+void ppm_tangents_leave(PpmPath *path, size_t which, double *slope) {
+    const PpmModel *model = path->problem->model;
+    const TangentModel *self = extension_of(model);
     memset(self->shifts, 0, self->shape.count * sizeof(double));
-    if (!crossed || which >= model->switch_count || model->switches[which].kind == PPM_KINK)
+    if (!slope)
         return;
-    const double *slope = present_slope(run);
-    slopes_along(run, model->switch_slopes, NULL, self->still);
-    slopes_along(run, model->switch_slopes, slope, self->moving);
+    undo_logarithms(path, self->shape.n, slope);
+    slopes_along(path, model->switch_slopes, self->zeros, self->still);
+    slopes_along(path, model->switch_slopes, slope, self->moving);
     const double speed = self->moving[which];
     for (size_t k = 0; speed != 0 && k < self->shape.count; k++) {
-        slopes_along(run, model->switch_slopes, run->z + (k + 1) * self->shape.n, self->moving);
+        slopes_along(path, model->switch_slopes, path->z + (k + 1) * self->shape.n, self->moving);
         self->shifts[k] = (self->still[which] - self->moving[which]) / speed;
     }
-    shift_vectors(run, slope, 1);
+    shift_vectors(self, slope, 1, path->z);
 }
 
-void ppm_tangents_jump(PpmRun *run, const PpmEvent *event) {
-    const TangentModel *self = extension_of(run->model);
-    const PpmModel *model = run->model;
-    slopes_along(run, model->action_slopes, NULL, self->still);
+void ppm_tangents_jump(PpmPath *path, const PpmEvent *event) {
+    const PpmModel *model = path->problem->model;
+    const TangentModel *self = extension_of(model);
+    slopes_along(path, model->action_slopes, self->zeros, self->still);
     for (size_t k = 0; k < self->shape.count; k++) {
-        double *vector = run->z + (k + 1) * self->shape.n;
-        slopes_along(run, model->action_slopes, vector, self->moving);
+        double *vector = path->z + (k + 1) * self->shape.n;
+        slopes_along(path, model->action_slopes, vector, self->moving);
         for (size_t a = event->first; a < (size_t)event->first + event->count; a++)
             vector[model->assignments[a].state] =
                 self->moving[a] + (self->shifts[k] - 1) * self->still[a];
     }
 }
 
-PpmStatus ppm_tangents_enter(PpmRun *run) {
-    if (run->switches.slide_count)
-        return ppm_fail_at(run, run->model->switches[run->switches.slides[0].index].place,
-                           "exponents are not defined where a solution slides along a threshold");
-    for (size_t i = 0; i < run->n; i++)
-        if (run->domain.held[i])
-            return ppm_fail_at(run, run->model->states[i].place,
-                               "exponents are not defined while `%s` is held at a bound",
-                               run->model->states[i].name);
-    shift_vectors(run, present_slope(run), -1);
-    ppm_tangents_normalise(run->model, run->z);
-    return PPM_OK;
+void ppm_tangents_enter(PpmPath *path, double *slope) {
+    const TangentModel *self = extension_of(path->problem->model);
+    undo_logarithms(path, self->shape.n, slope);
+    shift_vectors(self, slope, -1, path->z);
+    ppm_tangents_normalise(&self->model, path->z);
 }

@@ -3,8 +3,7 @@
 #ifndef RUNTIME_INTEGRATE_TANGENT_H
 #define RUNTIME_INTEGRATE_TANGENT_H
 
-#include "runtime/core/workspace.h"
-#include "runtime/include/ppm.h"
+#include "runtime/integrate/path.h"
 
 // `base` must have a Jacobian and no delays. The result is for one run at a time; NULL if memory
 // ran out.
@@ -16,9 +15,11 @@ const PpmModel *ppm_tangent_model(const PpmModel *base, size_t count, PpmWorkspa
 // Makes the vectors in the state `z` orthonormal, and adds to their growth what that takes out.
 void ppm_tangents_normalise(const PpmModel *model, double *z);
 
-// A restart calls these: before it changes anything, for each event, and when it is done.
-void ppm_tangents_leave(PpmRun *run, bool crossed);
-void ppm_tangents_jump(PpmRun *run, const PpmEvent *event);
-PpmStatus ppm_tangents_enter(PpmRun *run);
+// A restart calls these: before it changes anything, for each event, and when it is done. `slope`
+// is that of z there, and is overwritten; it is NULL unless the path has just crossed switch
+// `which`.
+void ppm_tangents_leave(PpmPath *path, size_t which, double *slope);
+void ppm_tangents_jump(PpmPath *path, const PpmEvent *event);
+void ppm_tangents_enter(PpmPath *path, double *slope);
 
 #endif

@@ -32,14 +32,14 @@ typedef struct {
     const char *word;
     const PpmFlag *flag; // NULL for an operand or an unknown flag
     const char *value;   // NULL if there is none
-} Item;
+} CommandWord;
 
 static bool looks_like_flag(const char *word) {
     return word[0] == '-' && word[1];
 }
 
-static Item next_item(const PpmArguments *arguments, size_t *position) {
-    Item item = {.word = arguments->words[(*position)++]};
+static CommandWord next_item(const PpmArguments *arguments, size_t *position) {
+    CommandWord item = {.word = arguments->words[(*position)++]};
     if (!looks_like_flag(item.word))
         return item;
     const char *name = strcmp(item.word, "-h") ? item.word : "--help";
@@ -66,7 +66,7 @@ static PpmStatus unknown_flag(const PpmUsage *usage, const char *word, PpmError 
     return PPM_BAD_INPUT;
 }
 
-static PpmStatus check_item(PpmArguments *arguments, Item item, PpmError *error) {
+static PpmStatus check_item(PpmArguments *arguments, CommandWord item, PpmError *error) {
     if (item.flag && item.flag->value && !item.value)
         return ppm_fail(error, PPM_BAD_INPUT, "%s needs a value: %s %s", item.flag->name,
                         item.flag->name, item.flag->value);
@@ -112,7 +112,7 @@ void ppm_usage_print(const PpmUsage *usage, const char *program, FILE *out) {
 
 const char *ppm_argument_at(const PpmArguments *arguments, const char *flag, size_t which) {
     for (size_t position = 0; position < arguments->count;) {
-        const Item item = next_item(arguments, &position);
+        const CommandWord item = next_item(arguments, &position);
         if (item.flag && !strcmp(item.flag->name, flag) && which-- == 0)
             return item.value ? item.value : "";
     }

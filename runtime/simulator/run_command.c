@@ -1,12 +1,9 @@
 // Prints a run as CSV, and feeds its figure on the way.
-#include "runtime/core/error.h"
 #include "runtime/integrate/run.h"
 #include "runtime/output/csv.h"
 #include "runtime/simulator/simulator.h"
 
-#include <float.h>
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 
 enum { DEFAULT_INTERVALS = 1000 };
@@ -18,44 +15,34 @@ const PpmFlag ppm_run_flags[] = {
     {NULL, NULL, NULL},
 };
 
-typedef struct {
-    const PpmHost *host;
-    const PpmModel *model; // the latest that the host has compiled
-} Session;
-
-static void warn(void *context, const char *message) {
-    const Session *session = context;
-    fprintf(stderr, "%s: warning: %s\n", session->host->program, message);
+static void warn(void *host, const char *message) {
+    fprintf(stderr, "%s: warning: %s\n", ((const PpmHost *)host)->program, message);
 }
 
 static const PpmModel *recompile(void *context, PpmNeed need) {
-    Session *session = context;
-    const PpmHost *host = session->host;
-    const PpmModel *model = host->recompile ? host->recompile(host->context, need) : NULL;
-    if (model)
-        session->model = model;
-    return model;
+    const PpmHost *host = context;
+    return host->recompile ? host->recompile(host->context, need) : NULL;
 }
 
 // The times of the rows: multiples of `step`, and last `until`.
 typedef struct {
     double step, until;
     uint64_t intervals;
-} Grid;
+} RowTimes;
 
-static PpmStatus make_grid(const PpmModel *model, double step, double until, Grid *grid,
+static PpmStatus make_grid(const PpmModel *model, double step, double until, RowTimes *grid,
                            PpmError *error) {
     if (step == 0)
         step = model->is_map ? 1 : until / DEFAULT_INTERVALS;
     if (model->is_map && step != floor(step))
         return ppm_fail(error, PPM_BAD_INPUT, "a map moves in whole steps, so --step cannot be %g",
                         step);
-    const double intervals = ceil(until / step * (1 - 16 * DBL_EPSILON));
+    const double intervals = ceil(until / step * (1 - PPM_SUM_ROUNDING));
     if (intervals > MOST_ROWS)
         return ppm_fail(error, PPM_BAD_INPUT,
                         "that would print %.3g rows, and the limit is %g; raise --step", intervals,
                         MOST_ROWS);
-    *grid = (Grid){step, until, until > 0 ? (uint64_t)fmax(intervals, 1) : 0};
+    *grid = (RowTimes){step, until, until > 0 ? (uint64_t)fmax(intervals, 1) : 0};
     return PPM_OK;
 }
 
@@ -73,7 +60,7 @@ static bool is_writing(const PpmCsv *csv) {
 }
 
 // Stops early if nothing is left to write to; whoever opened the output reports that.
-static PpmStatus write_rows(PpmRun *run, const PpmModel *model, Grid grid, PpmCsv *csv,
+static PpmStatus write_rows(PpmRun *run, const PpmModel *model, RowTimes grid, PpmCsv *csv,
                             PpmRunFigure *drawn, PpmError *error) {
     const size_t width = (size_t)model->state_count + model->column_count;
     double *row = malloc(width * sizeof *row);
@@ -116,15 +103,14 @@ PpmStatus ppm_run_perform(const PpmHost *host, const PpmArguments *arguments, FI
     PpmSolverChoice choice;
     if (ppm_solver_read(arguments, &choice, error))
         return error->status;
-    Session session = {host, host->model};
     choice.options.warn = warn;
     choice.options.recompile = recompile;
-    choice.options.context = &session;
+    choice.options.context = (void *)host;
     PpmRun *run = ppm_run_new(host->model, &choice.options, error);
     if (!run)
         return error->status;
     ppm_run_limit(run, host->budget);
-    Grid grid = {0};
+    RowTimes grid = {0};
     PpmCsv csv = {.out = out, .digits = choice.digits};
     const bool failed =
         ppm_apply_settings(host, arguments, run, error) || ppm_run_start(run, error) ||
@@ -132,7 +118,7 @@ PpmStatus ppm_run_perform(const PpmHost *host, const PpmArguments *arguments, FI
         (drawn && ppm_run_figure_start(drawn, run, arguments, error)) ||
         write_rows(run, host->model, grid, &csv, drawn, error);
     if (ppm_argument(arguments, "--stats"))
-        print_stats(session.model, ppm_run_stats(run));
+        print_stats(ppm_run_path(run)->problem->model, ppm_run_stats(run));
     ppm_run_free(run);
     return failed ? error->status : PPM_OK;
 }

@@ -3,12 +3,15 @@
 // sides of every jump are seen.
 #include "runtime/simulator/run_figure.h"
 
-#include "runtime/core/error.h"
 #include "runtime/integrate/run.h"
 #include "runtime/output/figure/figure_text.h"
 
 // Samples over the whole run, at the least. A step can be far longer than a line is straight.
 enum { FEWEST_SAMPLES = 4096, FEWEST_FOR_ARRAYS = 512, MANY_STATES = 200 };
+// The near side of a jump is sampled this share of a step before it, which no figure can show, or
+// else this many slacks, so that the run takes it for an earlier time.
+static const double BEFORE_JUMP = 1e-6, SLACKS_BEFORE_JUMP = 4;
+static const double LAST_QUARTER = 0.75;
 
 PpmQuantity *ppm_quantities(PpmFigure *figure, const PpmModel *model) {
     PpmQuantity *all =
@@ -33,24 +36,25 @@ static void leave_out_forcing(PpmChoice *choice) {
     choice->count = kept;
 }
 
-static PpmStatus start_series(PpmRunFigure *drawn, const PpmRun *run, const PpmArguments *arguments,
-                              PpmError *error) {
+static PpmStatus start_series(PpmRunFigure *drawn, const PpmProblem *problem,
+                              const PpmArguments *arguments, PpmError *error) {
     const char *shown = ppm_argument(arguments, "--show");
     if (ppm_choose(&drawn->choice, "--show", shown, error))
         return error->status;
     if (!shown)
         leave_out_forcing(&drawn->choice);
-    drawn->figure.x.label = run->model->is_map ? "step, " PPM_NAME("t") : "time, " PPM_NAME("t");
-    drawn->figure.x.whole = run->model->is_map;
+    drawn->figure.x.label =
+        problem->model->is_map ? "step, " PPM_NAME("t") : "time, " PPM_NAME("t");
+    drawn->figure.x.whole = problem->model->is_map;
     drawn->curves = (PpmCurves){.choice = drawn->choice,
-                                .end = ppm_run_until(run),
+                                .end = problem->until,
                                 .log = ppm_argument(arguments, "--log"),
-                                .beaded = run->model->is_map};
+                                .beaded = problem->model->is_map};
     return ppm_curves_start(&drawn->curves, &drawn->figure) ? PPM_OK : ppm_out_of_memory(error);
 }
 
-static PpmStatus start_phase(PpmRunFigure *drawn, const PpmRun *run, const PpmArguments *arguments,
-                             PpmError *error) {
+static PpmStatus start_phase(PpmRunFigure *drawn, const PpmProblem *problem,
+                             const PpmArguments *arguments, PpmError *error) {
     PpmFigure *figure = &drawn->figure;
     const PpmChoice *choice = &drawn->choice;
     if (ppm_choose(&drawn->choice, "--phase", ppm_argument(arguments, "--phase"), error))
@@ -70,8 +74,9 @@ static PpmStatus start_phase(PpmRunFigure *drawn, const PpmRun *run, const PpmAr
     figure->x.log = panel->z.log = log;
     if (choice->count == 3)
         panel->z.label = ppm_choice_label(choice, 2, figure);
-    return ppm_track_start(&drawn->track, figure, run->model->is_map) ? PPM_OK
-                                                                      : ppm_out_of_memory(error);
+    return ppm_track_start(&drawn->track, figure, problem->model->is_map)
+               ? PPM_OK
+               : ppm_out_of_memory(error);
 }
 
 static PpmVertex phase_point(const PpmRunFigure *drawn) {
@@ -83,8 +88,8 @@ static PpmVertex phase_point(const PpmRunFigure *drawn) {
 static PpmStatus take_sample(PpmRunFigure *drawn, PpmRun *run, double t, PpmError *error) {
     if (ppm_run_sample(run, t, drawn->row, error))
         return error->status;
-    const bool is_late = drawn->t >= 0.75 * ppm_run_until(run);
-    for (size_t i = 0; i < run->n && i < PPM_MOST_LINES; i++) {
+    const bool is_late = drawn->t >= LAST_QUARTER * ppm_run_until(run);
+    for (size_t i = 0; i < ppm_run_path(run)->problem->n && i < PPM_MOST_LINES; i++) {
         drawn->low[i] = is_late ? ppm_lesser(drawn->low[i], drawn->row[i]) : drawn->row[i];
         drawn->high[i] = is_late ? ppm_greater(drawn->high[i], drawn->row[i]) : drawn->row[i];
     }
@@ -99,14 +104,15 @@ static PpmStatus take_sample(PpmRunFigure *drawn, PpmRun *run, double t, PpmErro
 PpmStatus ppm_run_figure_start(PpmRunFigure *drawn, PpmRun *run, const PpmArguments *arguments,
                                PpmError *error) {
     PpmFigure *figure = &drawn->figure;
-    const size_t width = run->n + run->model->column_count;
+    const PpmProblem *problem = ppm_run_path(run)->problem;
+    const size_t width = problem->n + problem->model->column_count;
     drawn->is_phase = ppm_argument(arguments, "--phase");
     drawn->choice =
-        (PpmChoice){.quantities = ppm_quantities(figure, run->model), .quantity_count = width};
+        (PpmChoice){.quantities = ppm_quantities(figure, problem->model), .quantity_count = width};
     drawn->row = PPM_TAKE(&figure->memory, double, width);
     if (figure->memory.failed)
         return ppm_out_of_memory(error);
-    if ((drawn->is_phase ? start_phase : start_series)(drawn, run, arguments, error) ||
+    if ((drawn->is_phase ? start_phase : start_series)(drawn, problem, arguments, error) ||
         take_sample(drawn, run, 0, error))
         return error->status;
     if (drawn->is_phase)
@@ -118,41 +124,38 @@ PpmStatus ppm_run_figure_start(PpmRunFigure *drawn, PpmRun *run, const PpmArgume
 
 // The time of the next sample within the step that the run has taken: one for each term of its
 // polynomial, and one just before an end at which the state may jump.
-static double next_time(const PpmRunFigure *drawn, PpmRun *run) {
-    if (run->model->is_map)
-        return run->t;
-    const PpmSegment *segment = &run->segment;
-    const double length = run->t - segment->t;
-    const double fewest = run->n > MANY_STATES ? FEWEST_FOR_ARRAYS : FEWEST_SAMPLES;
-    const double pieces = fmax(segment->degree + 1, ceil(fewest * length / ppm_run_until(run)));
-    const double next = drawn->t + fmax(length / pieces, ppm_time_slack(run->t));
-    const double before_end = run->t - fmax(1e-6 * length, 4 * ppm_time_slack(run->t));
+static double next_time(const PpmRunFigure *drawn, const PpmPath *path) {
+    if (path->problem->model->is_map)
+        return path->t;
+    const double length = path->t - path->segment.t, slack = ppm_time_slack(path->t);
+    const double fewest = path->problem->n > MANY_STATES ? FEWEST_FOR_ARRAYS : FEWEST_SAMPLES;
+    const double pieces =
+        fmax(path->segment.degree + 1, ceil(fewest * length / path->problem->until));
+    const double next = drawn->t + fmax(length / pieces, slack);
+    const double before_end = path->t - fmax(BEFORE_JUMP * length, SLACKS_BEFORE_JUMP * slack);
     if (next < before_end)
         return next;
-    return run->restart_due && drawn->t < before_end ? before_end : run->t;
+    return path->restart_due && drawn->t < before_end ? before_end : path->t;
 }
 
 PpmStatus ppm_run_figure_follow(PpmRunFigure *drawn, PpmRun *run, double t, PpmError *error) {
+    const PpmPath *path = ppm_run_path(run);
     for (;;) {
-        if (drawn->t < run->t) {
-            const double next = fmax(next_time(drawn, run), run->sampled);
-            if (next >= t)
-                return PPM_OK;
-            if (take_sample(drawn, run, next, error))
-                return error->status;
-        } else if (run->t >= t - ppm_time_slack(t)) {
-            return PPM_OK;
-        } else if (ppm_run_advance(run)) {
-            run->running = false;
+        const bool behind = drawn->t < path->t;
+        const double next = behind ? fmax(next_time(drawn, path), drawn->row_t) : path->t;
+        if (next >= (behind ? t : t - ppm_time_slack(t)))
+            break;
+        if (behind ? take_sample(drawn, run, next, error) : ppm_run_advance(run, error))
             return error->status;
-        }
     }
+    drawn->row_t = t;
+    return PPM_OK;
 }
 
 void ppm_run_figure_finish(PpmRunFigure *drawn, PpmRun *run) {
-    PpmError ignored = {0}; // the table's last row was at the same time
-    if (run->running && drawn->t < run->sampled)
-        take_sample(drawn, run, run->sampled, &ignored);
+    PpmError ignored = {0}; // a run that has failed refuses, and has already said why
+    if (drawn->t < drawn->row_t)
+        take_sample(drawn, run, drawn->row_t, &ignored);
     if (drawn->is_phase)
         ppm_track_finish(&drawn->track);
     else

@@ -13,6 +13,7 @@ typedef struct {
     PpmChoice choice; // of the states and then the columns; with --phase, the axes
     bool is_phase;
     double t, *row;                                   // the latest sample
+    double row_t;                                     // the time of the table's latest row
     double low[PPM_MOST_LINES], high[PPM_MOST_LINES]; // of the first states, in the last quarter
 
     PpmCurves curves;

@@ -27,6 +27,11 @@ typedef struct {
     PpmBudget budget;              // for the runs, which fail once it is spent; unlimited if left 0
 } PpmHost;
 
+// Under MPI, the ranks after the first only take their share of a sweep, and print nothing.
+static inline bool ppm_host_leads(const PpmHost *host) {
+    return !host->transport || host->transport->rank == 0;
+}
+
 // Those that choose how to integrate: --until, --rtol, --atol, --method and --engine, and --digits.
 extern const PpmFlag ppm_solver_flags[];
 

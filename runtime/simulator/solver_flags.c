@@ -5,6 +5,10 @@
 #include <float.h>
 #include <string.h>
 
+// A tighter tolerance is below rounding, and a looser one leaves no digit. A longer run would
+// overflow.
+static const double LEAST_RTOL = 1e-15, MOST_RTOL = 0.1, LONGEST_RUN = 1e300;
+
 const PpmFlag ppm_solver_flags[] = {
     {"--until", "T", "the length of a run (default: the model's `until`, or 100)"},
     {"--rtol", "R", "relative error allowed in a step (default 1e-8)"},
@@ -20,9 +24,9 @@ PpmStatus ppm_solver_read(const PpmArguments *arguments, PpmSolverChoice *choice
     static const char *const engines[] = {"auto", "tcc", "native", NULL};
     PpmOptions options = {0};
     size_t method = PPM_AUTO, engine = PPM_ENGINE_AUTO, digits = 12;
-    if (ppm_argument_number(arguments, "--until", DBL_MIN, 1e300, &options.until, error) ||
+    if (ppm_argument_number(arguments, "--until", DBL_MIN, LONGEST_RUN, &options.until, error) ||
         ppm_argument_number(arguments, "--step", DBL_MIN, DBL_MAX, &options.step, error) ||
-        ppm_argument_number(arguments, "--rtol", 1e-15, 0.1, &options.rtol, error) ||
+        ppm_argument_number(arguments, "--rtol", LEAST_RTOL, MOST_RTOL, &options.rtol, error) ||
         ppm_argument_number(arguments, "--atol", 0, DBL_MAX, &options.atol, error) ||
         ppm_argument_choice(arguments, "--method", methods, &method, error) ||
         ppm_argument_choice(arguments, "--engine", engines, &engine, error) ||

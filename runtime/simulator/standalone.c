@@ -17,9 +17,9 @@ typedef struct {
     PpmUsage usage;
     PpmStatus (*run)(const PpmHost *host, const PpmArguments *arguments, FILE *out,
                      PpmError *error);
-} Command;
+} SimulatorCommand;
 
-static const Command commands[] = {
+static const SimulatorCommand commands[] = {
     {PPM_RUN_USAGE(NULL, "run --until 100 --step 10"), ppm_run_command},
     {PPM_SWEEP_USAGE(NULL, "sweep --vary NAME=0:1:101 --measure range"), ppm_sweep_command},
 };
@@ -77,19 +77,14 @@ static const PpmLanes *find_lanes(void *context, PpmLaneNeed need) {
     return NULL;
 }
 
-// Under MPI, the ranks after the first only take their share of a sweep.
-static bool is_helper(const PpmHost *host) {
-    return host->transport && host->transport->rank > 0;
-}
-
 static PpmStatus carry_out(const PpmVariant variants[4], const PpmHost *host,
-                           const Command *command, char *const *words, size_t count,
+                           const SimulatorCommand *command, char *const *words, size_t count,
                            PpmError *error) {
     PpmArguments arguments;
     if (ppm_arguments_parse(&arguments, &command->usage, words, count, error))
         return error->status;
     const bool help = ppm_argument(&arguments, "--help");
-    if (is_helper(host) && (help || command->run != ppm_sweep_command))
+    if (!ppm_host_leads(host) && (help || command->run != ppm_sweep_command))
         return PPM_OK;
     if (help) {
         ppm_usage_print(&command->usage, host->program, stdout);
@@ -101,7 +96,7 @@ static PpmStatus carry_out(const PpmVariant variants[4], const PpmHost *host,
     chosen.model = variant.model;
     chosen.context = &variant;
     PpmSink sink;
-    if (ppm_sink_open(&sink, is_helper(host) ? NULL : ppm_argument(&arguments, "-o"), error))
+    if (ppm_sink_open(&sink, ppm_host_leads(host) ? ppm_argument(&arguments, "-o") : NULL, error))
         return error->status;
     return ppm_sink_close(&sink, command->run(&chosen, &arguments, sink.file, error), error);
 }
@@ -110,7 +105,7 @@ static PpmStatus dispatch(const PpmVariant variants[4], const PpmHost *host, int
                           PpmError *error) {
     const char *word = argc > 1 ? argv[1] : "";
     if (!strcmp(word, "--help") || !strcmp(word, "-h") || !strcmp(word, "help")) {
-        if (!is_helper(host))
+        if (ppm_host_leads(host))
             print_help(variants[0].model, host->program);
         return PPM_OK;
     }
@@ -128,7 +123,7 @@ int ppm_standalone_main(const PpmVariant variants[4], const PpmTransport *transp
         .program = argc > 0 ? argv[0] : "simulator", .lanes = find_lanes, .transport = transport};
     PpmError error = {0};
     const PpmStatus status = dispatch(variants, &host, argc, argv, &error);
-    if (status != PPM_OK && error.message[0] && !(is_helper(&host) && status == PPM_BAD_INPUT))
+    if (status != PPM_OK && error.message[0] && (ppm_host_leads(&host) || status != PPM_BAD_INPUT))
         fprintf(stderr, "%s: %s\n", host.program, error.message);
     return (int)status;
 }

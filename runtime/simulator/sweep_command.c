@@ -1,20 +1,19 @@
 // Prints a sweep as CSV. Interrupts are held while rows are on their way out, so that Ctrl-C leaves
 // whole rows.
-#include "runtime/core/error.h"
 #include "runtime/core/files.h"
+#include "runtime/integrate/run_problem.h"
 #include "runtime/output/csv.h"
 #include "runtime/output/progress.h"
 #include "runtime/simulator/sweep_figure.h"
 #include "runtime/simulator/sweep_plan.h"
 #include "runtime/sweep/ranks.h"
 
-#include <math.h>
 #include <unistd.h>
 
 typedef struct {
     size_t count;
     char first[sizeof(PpmError)];
-} Tally;
+} NoteTally;
 
 typedef struct {
     const PpmSweep *sweep;
@@ -24,24 +23,22 @@ typedef struct {
     bool on_screen, writing;
     sigset_t signals;
     size_t done;
-    Tally failures, warnings;
-} Printer;
+    NoteTally failures, warnings;
+} SweepPrinter;
 
-static void write_name(Printer *printer, const char *name, const char *ending) {
+static void write_name(SweepPrinter *printer, const char *name, const char *ending) {
     char text[1024];
     snprintf(text, sizeof text, "%s%s", name, ending);
     ppm_csv_text(&printer->csv, text);
 }
 
-static void write_header(Printer *printer) {
+static void write_header(SweepPrinter *printer) {
     const PpmSweep *sweep = printer->sweep;
     const PpmModel *model = sweep->model;
     for (size_t a = 0; a < sweep->axis_count; a++) {
         const size_t setting = sweep->axes[a].setting;
-        if (setting < model->param_count)
-            write_name(printer, model->params[setting].name, "");
-        else
-            write_name(printer, model->states[setting - model->param_count].name, "(0)");
+        write_name(printer, ppm_setting_name(model, setting),
+                   setting < model->param_count ? "" : "(0)");
     }
     for (size_t k = 0; k < ppm_sweep_width(sweep); k++) {
         static const char *const endings[] = {"_min", "_max", "_mean"};
@@ -59,11 +56,11 @@ static void write_header(Printer *printer) {
     ppm_csv_end_row(&printer->csv);
 }
 
-static bool has_output(const Printer *printer) {
+static bool has_output(const SweepPrinter *printer) {
     return printer->csv.out && !ferror(printer->csv.out);
 }
 
-static void start_writing(Printer *printer) {
+static void start_writing(SweepPrinter *printer) {
     if (printer->writing)
         return;
     printer->signals = ppm_hold_interrupts();
@@ -73,7 +70,7 @@ static void start_writing(Printer *printer) {
 }
 
 static bool stop_writing(void *context) {
-    Printer *printer = context;
+    SweepPrinter *printer = context;
     if (printer->writing) {
         fflush(printer->csv.out);
         ppm_release_interrupts(&printer->signals);
@@ -83,7 +80,8 @@ static bool stop_writing(void *context) {
     return printer->drawn || has_output(printer);
 }
 
-static void write_row(Printer *printer, size_t point, const double *values, const char *status) {
+static void write_row(SweepPrinter *printer, size_t point, const double *values,
+                      const char *status) {
     const PpmSweep *sweep = printer->sweep;
     for (size_t a = 0; a < sweep->axis_count; a++)
         ppm_csv_number(&printer->csv, ppm_sweep_value(sweep, point, a));
@@ -97,13 +95,13 @@ static void write_row(Printer *printer, size_t point, const double *values, cons
     ppm_csv_end_row(&printer->csv);
 }
 
-static void count_in(Tally *tally, const char *note) {
+static void count_in(NoteTally *tally, const char *note) {
     if (tally->count++ == 0)
         snprintf(tally->first, sizeof tally->first, "%s", note);
 }
 
 static bool write_outcome(void *context, size_t point, const PpmOutcome *outcome) {
-    Printer *printer = context;
+    SweepPrinter *printer = context;
     const char *note = outcome->note ? outcome->note : "out of memory";
     if (outcome->failed || outcome->note)
         count_in(outcome->failed ? &printer->failures : &printer->warnings, note);
@@ -120,21 +118,16 @@ static bool write_outcome(void *context, size_t point, const PpmOutcome *outcome
     return true;
 }
 
-// Under MPI, the first rank alone gets the outcomes.
-static bool is_first(const PpmHost *host) {
-    return !host->transport || host->transport->rank == 0;
-}
-
 static PpmStatus print_sweep(const PpmHost *host, const PpmSweepPlan *plan, FILE *out,
                              PpmSweepFigure *drawn, PpmError *error) {
     const PpmSweep *sweep = &plan->sweep;
-    Printer printer = {.sweep = sweep,
-                       .csv = {.out = out, .digits = plan->digits},
-                       .drawn = drawn,
-                       .progress = ppm_progress_start(sweep->end - sweep->first),
-                       .on_screen = out && isatty(fileno(out))};
+    SweepPrinter printer = {.sweep = sweep,
+                            .csv = {.out = out, .digits = plan->digits},
+                            .drawn = drawn,
+                            .progress = ppm_progress_start(sweep->end - sweep->first),
+                            .on_screen = out && isatty(fileno(out))};
     const PpmConsumer consumer = {write_outcome, stop_writing, &printer};
-    if (out && is_first(host)) {
+    if (out && ppm_host_leads(host)) {
         start_writing(&printer);
         write_header(&printer);
         stop_writing(&printer);
@@ -162,7 +155,7 @@ PpmStatus ppm_sweep_perform(const PpmHost *host, const PpmArguments *arguments, 
         print_sweep(host, &plan, out, figure ? &drawn : NULL, error);
     if (figure && !failed)
         ppm_sweep_figure_finish(&drawn);
-    ppm_sweep_plan_free(&plan);
+    ppm_run_free(plan.base);
     return failed ? error->status : PPM_OK;
 }
 
@@ -174,7 +167,7 @@ PpmStatus ppm_sweep_command(const PpmHost *host, const PpmArguments *arguments, 
     PpmFigure figure = ppm_figure(host->model->title);
     const PpmStatus status = ppm_sweep_perform(
         host, arguments, out, ppm_argument(arguments, "--plot") ? &figure : NULL, error);
-    if (is_first(host))
+    if (ppm_host_leads(host))
         return ppm_plot_save(arguments, host->program, &figure, status, error);
     ppm_figure_free(&figure);
     return status;

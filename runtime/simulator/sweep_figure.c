@@ -7,7 +7,10 @@
 
 #include <math.h>
 
-enum { MOST_CELLS = 400, USUAL_MAPS = 2, LONGEST_CYCLE = 16 };
+enum { MOST_CELLS = 400, USUAL_MAPS = 2, LONGEST_CYCLE = 16, MOST_BEADS = 30 };
+// A map of exponents reaches this many times their mean depth, and at least one part in so many of
+// its range on each side of 0.
+enum { DEPTHS_SHOWN = 4, PALE_PARTS = 10 };
 
 static PpmStatus find_axes(PpmSweepFigure *drawn, PpmError *error) {
     const PpmSweep *sweep = drawn->sweep;
@@ -123,7 +126,7 @@ PpmStatus ppm_sweep_figure_start(PpmSweepFigure *drawn, PpmFigure *figure, const
                                     .end = axis->high,
                                     .log = log,
                                     .ranges = sweep->measure == PPM_RANGE,
-                                    .beaded = axis->count <= 30,
+                                    .beaded = axis->count <= MOST_BEADS,
                                     .one_scale = sweep->measure == PPM_LYAPUNOV};
         ppm_curves_start(&drawn->curves, figure);
     }
@@ -184,10 +187,10 @@ static void finish_map(PpmPanel *panel) {
     }
     if (image->shading != PPM_SHADE_DIVERGING)
         return;
-    panel->z.low = fmin(fmax(panel->z.low, 4 * depth), 0);
+    panel->z.low = fmin(fmax(panel->z.low, DEPTHS_SHOWN * depth), 0);
     panel->z.high = fmax(panel->z.high, 0);
     // Exponents that are 0 but for their error stay pale.
-    const double least = (panel->z.high - panel->z.low) / 10;
+    const double least = (panel->z.high - panel->z.low) / PALE_PARTS;
     panel->z.low = fmin(panel->z.low, -least);
     panel->z.high = fmax(panel->z.high, least);
     for (double *cell = image->cells; cell < image->cells + count; cell++)

@@ -1,7 +1,7 @@
 #include "runtime/simulator/sweep_plan.h"
 
-#include "runtime/core/error.h"
 #include "runtime/integrate/run.h"
+#include "runtime/integrate/run_cost.h"
 
 #include <sched.h>
 
@@ -11,10 +11,12 @@ enum {
     MOST_TANGENT_STATES = 100000,
     PILOT_STEPS = 20000
 };
-static const double MOST_POINTS = 1e10;
+static const double MOST_POINTS = 1e10, MOST_SHARDS = 1e8; // whose product fits a size_t
 
 // A lane saves about this many times what the scalar native code does.
 static const double LANE_SAVING = 2;
+// An evaluation with tangents costs about this many plain ones for each exponent.
+static const double TANGENT_COST = 4;
 
 const PpmFlag ppm_sweep_flags[] = {
     {"--vary", "NAME=LO:HI:N", "N values of a parameter or initial value; repeat for a grid"},
@@ -33,7 +35,7 @@ static PpmStatus read_axis(PpmSweep *sweep, const char *text, PpmError *error) {
     PpmVary vary;
     PpmAxis *axis = &sweep->axes[sweep->axis_count];
     if (ppm_read_vary(text, &vary, error) ||
-        ppm_values_find(model, vary.name, &axis->setting, error))
+        ppm_setting_find(model, vary.name, &axis->setting, error))
         return error->status;
     const PpmParam *param =
         axis->setting < model->param_count ? &model->params[axis->setting] : NULL;
@@ -76,7 +78,8 @@ static PpmStatus read_shard(PpmSweep *sweep, const char *text, PpmError *error) 
     double part = 0, parts = 0;
     if (!text[slash] || strchr(text + slash + 1, '/') || !ppm_read_number(text, slash, &part) ||
         !ppm_read_number(text + slash + 1, strlen(text + slash + 1), &parts) ||
-        part != floor(part) || parts != floor(parts) || part < 1 || part > parts || parts > 1e8)
+        part != floor(part) || parts != floor(parts) || part < 1 || part > parts ||
+        parts > MOST_SHARDS)
         return ppm_fail(error, PPM_BAD_INPUT,
                         "--shard needs I/N with I from 1 to N, such as 2/8, not `%.100s`", text);
     sweep->first = total * ((size_t)part - 1) / (size_t)parts;
@@ -85,7 +88,7 @@ static PpmStatus read_shard(PpmSweep *sweep, const char *text, PpmError *error) 
 }
 
 static PpmStatus read_orbit_state(PpmSweep *sweep, const char *name, PpmError *error) {
-    if (ppm_values_find(sweep->model, name, &sweep->of, error))
+    if (ppm_setting_find(sweep->model, name, &sweep->of, error))
         return error->status;
     if (sweep->of < sweep->model->param_count)
         return ppm_fail(error, PPM_BAD_INPUT, "--of needs a state, and `%s` is a parameter", name);
@@ -132,21 +135,16 @@ static size_t core_count(void) {
 // shard nor the threads, so all parts of a sweep choose the same engine.
 static double forecast(PpmSweepPlan *plan, size_t points) {
     const PpmSweep *sweep = &plan->sweep;
-    PpmRun *run = plan->base;
+    const PpmPath *path = ppm_run_path(plan->base);
     PpmError ignored = {0};
-    for (size_t a = 0; a < sweep->axis_count; a++)
-        run->values.settings[sweep->axes[a].setting] = ppm_sweep_value(sweep, points / 2, a);
-    bool going = !ppm_run_start(run, &ignored);
-    while (going && run->t < run->values.until && run->pace.steps < PILOT_STEPS)
-        going = !ppm_run_advance(run);
-    const double rest = going && run->t > 0 ? run->values.until / run->t : 1;
-    const double tangents = sweep->measure == PPM_LYAPUNOV ? 4 * (double)sweep->exponents : 1;
-    return (double)run->stats.evaluations * rest * tangents * (double)points;
-}
-
-static bool lanes_suit(const PpmSweep *sweep) {
-    return !sweep->budget.context &&
-           (sweep->options.method == PPM_AUTO || sweep->options.method == PPM_RK8);
+    ppm_sweep_place(sweep, points / 2, path->problem->settings);
+    bool going = !ppm_run_start(plan->base, &ignored);
+    while (going && path->t < path->problem->until && path->steps < PILOT_STEPS)
+        going = !ppm_run_advance(plan->base, &ignored);
+    const double rest = going && path->t > 0 ? path->problem->until / path->t : 1;
+    const double tangents =
+        sweep->measure == PPM_LYAPUNOV ? TANGENT_COST * (double)sweep->exponents : 1;
+    return (double)path->stats.evaluations * rest * tangents * (double)points;
 }
 
 static void choose_engine(const PpmHost *host, PpmSweepPlan *plan, PpmEngine engine,
@@ -158,7 +156,8 @@ static void choose_engine(const PpmHost *host, PpmSweepPlan *plan, PpmEngine eng
         return;
     const PpmLaneNeed need = {sweep->measure == PPM_LYAPUNOV ? (unsigned)sweep->exponents : 0,
                               sweep->measure == PPM_RANGE || sweep->measure == PPM_ORBIT};
-    if (lanes_suit(sweep))
+    const PpmMethod method = sweep->options.method;
+    if (!sweep->budget.context && (method == PPM_AUTO || method == PPM_RK8))
         sweep->lanes = host->lanes(host->context, need);
     const PpmModel *faster =
         sweep->lanes || !host->recompile ? NULL : host->recompile(host->context, PPM_NEED_SPEED);
@@ -199,12 +198,8 @@ PpmStatus ppm_sweep_plan(const PpmHost *host, const PpmArguments *arguments, Ppm
     if (!plan->base || (shard && read_shard(sweep, shard, error)) ||
         ppm_apply_settings(host, arguments, plan->base, error) || check_transient(plan, error))
         return error->status;
-    sweep->options = plan->base->options;
-    sweep->settings = plan->base->values.settings;
+    sweep->options = ppm_run_path(plan->base)->problem->options;
+    sweep->settings = ppm_run_path(plan->base)->problem->settings;
     choose_engine(host, plan, choice.engine, points);
     return PPM_OK;
-}
-
-void ppm_sweep_plan_free(PpmSweepPlan *plan) {
-    ppm_run_free(plan->base);
 }

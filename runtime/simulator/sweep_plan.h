@@ -11,10 +11,9 @@ typedef struct {
     PpmRun *base; // holds the settings
 } PpmSweepPlan;
 
-// The threads cannot ask for a Jacobian later, so the host's model should have it. Free the plan
+// The threads cannot ask for a Jacobian later, so the host's model should have it. Free `base`
 // whether or not this succeeds.
 PpmStatus ppm_sweep_plan(const PpmHost *host, const PpmArguments *arguments, PpmSweepPlan *plan,
                          PpmError *error);
-void ppm_sweep_plan_free(PpmSweepPlan *plan);
 
 #endif

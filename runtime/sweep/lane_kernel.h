@@ -32,10 +32,11 @@ LANE_RATE void lane_rate(const PpmLaneGroup *group, Lane t, const Lane *restrict
 #define ROWS(array) ((Lane *)(array))
 
 // The scalar path with CVODE wins only if this many stiff steps remain.
-#define WORTH_LEAVING 5000.0
-#define ENOUGH_EVIDENCE 24.0
-#define HOPELESS_STEPS 1e10
-#define NEAR_UNDERFLOW 1e-250
+static const double WORTH_LEAVING = 5000;
+// A lane leaves before the scalar path would give up, take logarithms or meet the rounding of t.
+// It is not judged hopeless while its first steps are still growing.
+static const double HOPELESS_STEPS = 1e10, NEAR_UNDERFLOW = 1e-250, SHORTEST_SHARE_OF_T = 1e-12;
+static const double FIRST_STEPS = 100, UNUSABLE = RK_HUGE_ERROR * RK_HUGE_ERROR;
 
 typedef struct {
     Lane t, h;
@@ -96,7 +97,7 @@ static void leave(const PpmLaneGroup *group, const LaneWork *work) {
 // The step is the difference of two times, so that no rounding builds up in t.
 LANE_INLINE void choose_step(const PpmLaneGroup *group, LaneWork *work) {
     const Lane wanted = lane_min(*ROWS(group->h), *ROWS(group->longest)), stop = *ROWS(group->stop);
-    work->last = work->t + 1.02 * wanted >= stop;
+    work->last = work->t + RK_STRETCH * wanted >= stop;
     const Lane end = lane_select(work->last, stop, work->t + wanted);
     work->h = lane_select(work->running, end - work->t, lane_of(0));
 }
@@ -119,8 +120,8 @@ LANE_INLINE Lane squared_error(const PpmLaneBatch *batch, const PpmLaneGroup *gr
         rough_error = lane_max(rough_error, lane_fabs(rough_errors[i]) * weights[i]);
         all += errors[i] + terms[i] + work->k[METHOD->stages * LANE_SIZE + i];
     }
-    const LaneMask usable = (lane_fabs(all) < __builtin_inf()) & (error < 1e30);
-    return lane_select(usable, rk_squared_error(METHOD, error, rough_error), lane_of(1e60));
+    const LaneMask usable = (lane_fabs(all) < __builtin_inf()) & (error < RK_HUGE_ERROR);
+    return lane_select(usable, rk_squared_error(METHOD, error, rough_error), lane_of(UNUSABLE));
 }
 
 // A state that turns within the step stays on the near side of one of its two half-step tangents.
@@ -156,12 +157,12 @@ LANE_INLINE LaneMask is_too_slow(const PpmLaneGroup *group, const LaneWork *work
         slopes = lane_max(slopes, lane_fabs(after[i] - before[i]) * weights[i]);
         changes = lane_max(changes, lane_fabs(work->end[i] - work->stage[i]) * weights[i]);
     }
-    const LaneMask hopeless = (left > HOPELESS_STEPS * work->h) & (work->t > 100 * work->h);
+    const LaneMask hopeless = (left > HOPELESS_STEPS * work->h) & (work->t > FIRST_STEPS * work->h);
     const LaneMask slow = RK_LOOKS_STIFF(METHOD, work->h, slopes, changes) | hopeless;
     Lane *evidence = ROWS(group->evidence);
     *evidence = lane_select(
         at_stake, lane_select(slow, *evidence + 2, lane_max(*evidence - 1, lane_of(0))), *evidence);
-    return at_stake & (*evidence >= ENOUGH_EVIDENCE);
+    return at_stake & (*evidence >= RK_ENOUGH_EVIDENCE);
 }
 
 #if LANE_MEASURES
@@ -177,7 +178,8 @@ static Lane interpolate(const PpmLaneGroup *group, LaneWork *work, const Lane *w
         last_term = lane_max(last_term, ratio);
         all += ratio;
     }
-    return lane_select(all < 1e30, rk_squared_dense_error(METHOD, last_term), lane_of(1e60));
+    return lane_select(all < RK_HUGE_ERROR, rk_squared_dense_error(METHOD, last_term),
+                       lane_of(UNUSABLE));
 }
 
 static void measure(const PpmLaneBatch *batch, unsigned g, LaneWork *work, LaneMask wanted) {
@@ -199,9 +201,9 @@ static void measure(const PpmLaneBatch *batch, unsigned g, LaneWork *work, LaneM
              (lane_max(work->y[i], work->end[i]) + bulge > ROWS(group->high)[i]));
         for (unsigned lane = 0; lane_any(turns) && lane < LANE_WIDTH; lane++)
             if (turns[lane])
-                batch->turn(batch->context, &(PpmLaneTurn){g, lane, i, work->t[lane], work->h[lane],
-                                                           (const double *)(terms + i) + lane,
-                                                           LANE_SIZE * LANE_WIDTH});
+                batch->turn(batch->context,
+                            &(PpmLaneTurn){g, lane, i, (const double *)(terms + i) + lane,
+                                           LANE_SIZE * LANE_WIDTH});
     }
 }
 #endif
@@ -213,16 +215,14 @@ LANE_INLINE void move_on(const PpmLaneGroup *group, LaneWork *work, LaneMask acc
     for (unsigned i = 0; i < LANE_SIZE; i++) {
         work->y[i] = lane_select(accepted, work->end[i], work->y[i]);
         work->k[i] = lane_select(accepted, work->k[METHOD->stages * LANE_SIZE + i], work->k[i]);
-        if (i < LANE_STATES &&
-            !states[i].per_capita) // a state that has risen from 0 needs no floor
-            ROWS(group->floor)
-        [i] = lane_select(lane_fabs(work->y[i]) > ROWS(group->floor)[i], lane_of(0),
-                          ROWS(group->floor)[i]);
+        Lane *floor = ROWS(group->floor) + i; // a state that has risen from 0 needs none
+        if (i < LANE_STATES && !states[i].per_capita)
+            *floor = lane_select(lane_fabs(work->y[i]) > *floor, lane_of(0), *floor);
     }
 }
 
 // Accepts or rejects each lane's step. Returns the lanes that need the runtime.
-LANE_INLINE LaneMask conclude(const PpmLaneBatch *batch, unsigned g, LaneWork *work) {
+LANE_INLINE LaneMask judge_step(const PpmLaneBatch *batch, unsigned g, LaneWork *work) {
     const PpmLaneGroup *group = &batch->groups[g];
     Lane weights[LANE_SIZE];
     Lane error = squared_error(batch, group, work, weights);
@@ -233,7 +233,7 @@ LANE_INLINE LaneMask conclude(const PpmLaneBatch *batch, unsigned g, LaneWork *w
 #endif
     const LaneMask accepted = work->running & (error <= 1), stopped = accepted & work->last;
     const Lane next = rk_next_step(METHOD, work->h, error);
-    const Lane shortest = lane_max(*ROWS(group->shortest), 1e-12 * work->t);
+    const Lane shortest = lane_max(*ROWS(group->shortest), SHORTEST_SHARE_OF_T * work->t);
     const LaneMask troubled = (accepted & nears_a_limit(group, work)) |
                               is_too_slow(group, work, weights, accepted) |
                               (work->running & ~stopped & (next < shortest));
@@ -273,7 +273,7 @@ advance(const PpmLaneBatch *batch) {
                 rk_stage(METHOD, &step, s);
             }
         }
-        EACH_GROUP attention |= conclude(batch, g, &work[g]);
+        EACH_GROUP attention |= judge_step(batch, g, &work[g]);
     }
     EACH_GROUP leave(&batch->groups[g], &work[g]);
 }

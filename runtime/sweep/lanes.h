@@ -30,7 +30,6 @@ typedef struct {
 // A step in which a state may turn.
 typedef struct {
     unsigned group, lane, state;
-    double t, h;
     const double *terms; // of the dense output, `stride` apart
     unsigned long stride;
 } PpmLaneTurn;

@@ -1,4 +1,6 @@
-#include "runtime/sweep/outcome.h"
+// Fills in the outcome of a run.
+#include "runtime/core/workspace.h"
+#include "runtime/sweep/sweep.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,21 +15,14 @@ void ppm_outcome_clear(PpmOutcome *outcome) {
 void ppm_outcome_free(PpmOutcome *outcome) {
     free(outcome->note);
     free(outcome->values);
-    *outcome = (PpmOutcome){0};
 }
 
 void ppm_outcome_add(PpmOutcome *outcome, const double *values, size_t count) {
     if (outcome->failed || !count)
         return;
-    if (outcome->count + count > outcome->room) {
-        const size_t room = 2 * outcome->count + count;
-        double *larger = realloc(outcome->values, room * sizeof *larger);
-        if (!larger) {
-            ppm_outcome_fail(outcome, "out of memory");
-            return;
-        }
-        outcome->values = larger;
-        outcome->room = room;
+    if (!PPM_RESERVE(outcome->values, outcome->room, outcome->count + count)) {
+        ppm_outcome_fail(outcome, "out of memory");
+        return;
     }
     memcpy(outcome->values + outcome->count, values, count * sizeof *values);
     outcome->count += count;

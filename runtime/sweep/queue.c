@@ -1,7 +1,5 @@
 #include "runtime/sweep/queue.h"
 
-#include "runtime/sweep/outcome.h"
-
 #include <stdlib.h>
 #include <time.h>
 
@@ -61,8 +59,6 @@ PpmTicket *ppm_queue_take(PpmQueue *queue, bool wait) {
         pthread_cond_wait(&queue->has_room, &queue->lock);
     }
     pthread_mutex_unlock(&queue->lock);
-    if (ticket)
-        ppm_outcome_clear(&ticket->outcome);
     return ticket;
 }
 

@@ -1,8 +1,8 @@
-// A message is a run of outcomes, each a Header, its numbers, and its note padded to whole doubles.
+// A message is a run of outcomes, each a PackedOutcome, its numbers, and its note padded to whole
+// doubles.
 #include "runtime/sweep/ranks.h"
 
 #include "runtime/core/error.h"
-#include "runtime/sweep/outcome.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,9 +12,9 @@ enum { FULL_MESSAGE = 1 << 16 }; // doubles
 typedef struct {
     uint32_t count;
     uint16_t note_words, failed;
-} Header;
+} PackedOutcome;
 
-_Static_assert(sizeof(Header) == sizeof(double), "a message is an array of doubles");
+_Static_assert(sizeof(PackedOutcome) == sizeof(double), "a message is an array of doubles");
 
 typedef struct {
     const PpmTransport *transport;
@@ -34,8 +34,9 @@ static bool pack(void *context, size_t point, const PpmOutcome *outcome) {
     Sender *sender = context;
     double first = 0, note[sizeof(PpmError) / sizeof(double) + 1];
     const size_t length = outcome->note ? strnlen(outcome->note, sizeof note - 1) : 0;
-    const Header header = {(uint32_t)outcome->count,
-                           (uint16_t)(length ? length / sizeof(double) + 1 : 0), outcome->failed};
+    const PackedOutcome header = {(uint32_t)outcome->count,
+                                  (uint16_t)(length ? length / sizeof(double) + 1 : 0),
+                                  outcome->failed};
     (void)point;
     memcpy(&first, &header, sizeof first);
     memset(note, 0, header.note_words * sizeof(double));
@@ -76,7 +77,7 @@ static bool pass_on(Merger *merger, int rank, size_t point) {
     Inbox *inbox = &merger->inboxes[rank];
     if (inbox->next == inbox->count && !fill_inbox(merger, rank))
         return false;
-    Header header;
+    PackedOutcome header;
     memcpy(&header, inbox->words + inbox->next, sizeof header);
     double *values = inbox->words + inbox->next + 1;
     const PpmOutcome outcome = {values, header.count, header.count, header.failed,

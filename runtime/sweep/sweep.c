@@ -1,14 +1,14 @@
 #include "runtime/sweep/sweep.h"
 
-#include "runtime/core/error.h"
 #include "runtime/core/files.h"
-#include "runtime/integrate/run.h"
 #include "runtime/sweep/worker.h"
 
 #include <stdlib.h>
 
 // Generated code for a large model keeps its temporaries on the stack.
 enum { STACK_BYTES = 16 << 20 };
+// The square of the rounding that is left where two numbers cancel.
+static const double CANCELLED = 1e-30;
 
 double ppm_sweep_value(const PpmSweep *sweep, size_t point, size_t which) {
     for (size_t a = sweep->axis_count - 1; a > which; a--)
@@ -20,7 +20,12 @@ double ppm_sweep_value(const PpmSweep *sweep, size_t point, size_t which) {
     // In this form a grid that should pass through 0 does so exactly, to rounding of its ends.
     const double below = axis->low * (double)(last - index), above = axis->high * (double)index;
     const double sum = below + above;
-    return sum * sum < -1e-30 * below * above ? 0 : sum / (double)last;
+    return sum * sum < -CANCELLED * below * above ? 0 : sum / (double)last;
+}
+
+void ppm_sweep_place(const PpmSweep *sweep, size_t point, double *settings) {
+    for (size_t a = 0; a < sweep->axis_count; a++)
+        settings[sweep->axes[a].setting] = ppm_sweep_value(sweep, point, a);
 }
 
 size_t ppm_sweep_width(const PpmSweep *sweep) {
@@ -28,45 +33,30 @@ size_t ppm_sweep_width(const PpmSweep *sweep) {
     return (size_t[]){n, 3 * n, 1, sweep->exponents}[sweep->measure];
 }
 
-static void *work(void *context) {
-    PpmWorker *worker = context;
-    if (worker->sweep->budget.context)
-        ppm_run_limit(worker->run, ppm_budget(&worker->context, worker->allowance));
-    if (worker->feeder) {
-        ppm_feeder_run(worker->feeder);
-        return NULL;
-    }
-    for (PpmTicket *ticket; (ticket = ppm_queue_take(worker->queue, true));) {
-        ppm_worker_run(worker, ticket);
-        ppm_queue_return(worker->queue, ticket);
-    }
-    return NULL;
-}
-
 // The threads never take an interrupt, so the consumer decides when one may land. Returns how many
 // started.
-static size_t start_threads(PpmWorker *workers, pthread_t *threads, size_t count) {
+static size_t start_threads(PpmWorker *workers, size_t count) {
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
     const sigset_t before = ppm_hold_interrupts();
     size_t started = 0;
-    while (started < count &&
-           !pthread_create(&threads[started], &attributes, work, &workers[started]))
+    while (started < count && !pthread_create(&workers[started].thread, &attributes,
+                                              ppm_worker_main, &workers[started]))
         started++;
     ppm_release_interrupts(&before);
     pthread_attr_destroy(&attributes);
     return started;
 }
 
-static PpmStatus run_workers(PpmQueue *queue, PpmWorker *workers, pthread_t *threads,
-                             const PpmConsumer *consumer, PpmError *error) {
+static PpmStatus run_workers(PpmQueue *queue, PpmWorker *workers, const PpmConsumer *consumer,
+                             PpmError *error) {
     const size_t count =
         queue->total < queue->sweep->threads ? queue->total : queue->sweep->threads;
     for (size_t i = 0; i < count; i++)
-        if (ppm_worker_open(&workers[i], queue->sweep, queue, error))
+        if (ppm_worker_open(&workers[i], queue, error))
             return error->status;
-    const size_t started = start_threads(workers, threads, count);
+    const size_t started = start_threads(workers, count);
     if (count && !started)
         return ppm_fail(error, PPM_FAILED, "cannot start a thread");
     const bool paid = ppm_queue_deliver(queue, consumer);
@@ -74,7 +64,7 @@ static PpmStatus run_workers(PpmQueue *queue, PpmWorker *workers, pthread_t *thr
     ppm_queue_close(queue);
     for (size_t i = 0; i < started; i++) {
         workers[i].context.cancelled = true;
-        pthread_join(threads[i], NULL);
+        pthread_join(workers[i].thread, NULL);
         if (!paid && workers[i].context.clock_cut_in)
             ppm_clock_cut_in(queue->sweep->budget);
     }
@@ -86,14 +76,14 @@ static PpmStatus run_workers(PpmQueue *queue, PpmWorker *workers, pthread_t *thr
 PpmStatus ppm_sweep(const PpmSweep *sweep, const PpmConsumer *consumer, PpmError *error) {
     PpmQueue queue;
     PpmWorker *workers = calloc(sweep->threads, sizeof *workers);
-    pthread_t *threads = calloc(sweep->threads, sizeof *threads);
-    const bool ready = ppm_queue_open(&queue, sweep) && workers && threads;
+    const bool ready = ppm_queue_open(&queue, sweep) && workers;
     const PpmStatus status =
-        ready ? run_workers(&queue, workers, threads, consumer, error) : ppm_out_of_memory(error);
-    for (size_t i = 0; workers && i < sweep->threads; i++)
-        ppm_worker_free(&workers[i]);
+        ready ? run_workers(&queue, workers, consumer, error) : ppm_out_of_memory(error);
+    for (size_t i = 0; workers && i < sweep->threads; i++) {
+        ppm_run_free(workers[i].run);
+        ppm_workspace_free(&workers[i].memory);
+    }
     ppm_queue_free(&queue);
-    free(threads);
     free(workers);
     return status;
 }

@@ -6,7 +6,6 @@
 #include "runtime/include/ppm.h"
 #include "runtime/sweep/lanes.h"
 
-#include <stdbool.h>
 #include <stddef.h>
 
 typedef enum { PPM_FINAL, PPM_RANGE, PPM_ORBIT, PPM_LYAPUNOV } PpmMeasure;
@@ -14,7 +13,7 @@ typedef enum { PPM_FINAL, PPM_RANGE, PPM_ORBIT, PPM_LYAPUNOV } PpmMeasure;
 enum { PPM_MOST_AXES = 16 };
 
 typedef struct {
-    size_t setting; // see ppm_values_find
+    size_t setting; // see ppm_setting_find
     double low, high;
     size_t count;
 } PpmAxis;
@@ -23,7 +22,7 @@ typedef struct {
     const PpmModel *model;
     const PpmLanes *lanes; // or NULL
     PpmOptions options;
-    const double *settings; // common to all runs, as in PpmValues
+    const double *settings; // common to all runs, as in PpmProblem
     PpmAxis axes[PPM_MOST_AXES];
     size_t axis_count;
 
@@ -42,6 +41,8 @@ typedef struct {
 
 // The value on axis `which` at a point of the grid; the last axis varies fastest.
 double ppm_sweep_value(const PpmSweep *sweep, size_t point, size_t which);
+// Puts the values of all axes in their places among the settings.
+void ppm_sweep_place(const PpmSweep *sweep, size_t point, double *settings);
 // The numbers in a row of the measure. An orbit has any number of rows.
 size_t ppm_sweep_width(const PpmSweep *sweep);
 
@@ -51,6 +52,14 @@ typedef struct {
     bool failed;
     char *note; // why it failed, or its first warning; or NULL
 } PpmOutcome;
+
+void ppm_outcome_clear(PpmOutcome *outcome);
+void ppm_outcome_free(PpmOutcome *outcome);
+// Appends `count` numbers, or fails the outcome if memory runs out.
+void ppm_outcome_add(PpmOutcome *outcome, const double *values, size_t count);
+// Both keep only the message's first line.
+void ppm_outcome_fail(PpmOutcome *outcome, const char *message);
+void ppm_outcome_warn(PpmOutcome *outcome, const char *message);
 
 // The outcomes come in grid order, in bursts, on the calling thread. `pause` follows each burst.
 // Either may return false to stop the sweep.

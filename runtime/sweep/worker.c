@@ -1,21 +1,16 @@
 #include "runtime/sweep/worker.h"
 
-#include "runtime/core/error.h"
-#include "runtime/integrate/failure.h"
-#include "runtime/integrate/run.h"
 #include "runtime/integrate/tangent.h"
-#include "runtime/sweep/outcome.h"
 
 static void keep_warning(void *context, const char *message) {
     const PpmWorker *worker = context;
     ppm_outcome_warn(worker->outcome, message);
 }
 
-PpmStatus ppm_worker_open(PpmWorker *worker, const PpmSweep *sweep, PpmQueue *queue,
-                          PpmError *error) {
+PpmStatus ppm_worker_open(PpmWorker *worker, PpmQueue *queue, PpmError *error) {
+    const PpmSweep *sweep = queue->sweep;
     const PpmModel *model = sweep->model;
-    *worker =
-        (PpmWorker){.sweep = sweep, .queue = queue, .allowance = ppm_budget_left(sweep->budget)};
+    *worker = (PpmWorker){sweep, queue, .allowance = ppm_budget_left(sweep->budget)};
     if (sweep->measure == PPM_LYAPUNOV)
         model = ppm_tangent_model(model, sweep->exponents, &worker->memory);
     if (!model)
@@ -26,99 +21,88 @@ PpmStatus ppm_worker_open(PpmWorker *worker, const PpmSweep *sweep, PpmQueue *qu
     worker->run = ppm_run_new(model, &options, error);
     if (!worker->run)
         return error->status;
-    ppm_copy(worker->run->values.settings, sweep->settings,
+    worker->path = ppm_run_path(worker->run);
+    ppm_copy(worker->path->problem->settings, sweep->settings,
              (size_t)model->param_count + sweep->model->state_count);
     worker->z = PPM_TAKE(&worker->memory, double, model->state_count);
-    ppm_gauge_allocate(&worker->gauge, sweep, &worker->memory);
+    worker->extrema = ppm_extrema(sweep, &worker->memory);
     if (sweep->lanes)
         worker->feeder = ppm_feeder_new(worker);
     return worker->memory.failed ? ppm_out_of_memory(error) : PPM_OK;
 }
 
-void ppm_worker_free(PpmWorker *worker) {
-    ppm_run_free(worker->run);
-    ppm_workspace_free(&worker->memory);
-}
-
-double ppm_worker_transient(const PpmWorker *worker) {
-    const double given = worker->sweep->transient;
-    const double transient = given < 0 ? worker->run->values.until / 2 : given;
-    return worker->sweep->model->is_map ? floor(transient) : transient;
-}
-
 bool ppm_worker_start(PpmWorker *worker, PpmTicket *ticket) {
     const PpmSweep *sweep = worker->sweep;
+    const PpmProblem *problem = worker->path->problem;
     worker->outcome = &ticket->outcome;
     ppm_outcome_clear(worker->outcome);
-    for (size_t a = 0; a < sweep->axis_count; a++)
-        worker->run->values.settings[sweep->axes[a].setting] =
-            ppm_sweep_value(sweep, ticket->point, a);
-    if (ppm_run_start(worker->run, &worker->error))
+    ppm_sweep_place(sweep, ticket->point, problem->settings);
+    const PpmStatus status = ppm_run_start(worker->run, &worker->error);
+    const double transient = sweep->transient < 0 ? problem->until / 2 : sweep->transient;
+    worker->transient = sweep->model->is_map ? floor(transient) : transient;
+    if (status)
         ppm_outcome_fail(worker->outcome, worker->error.message);
-    else if (sweep->measure != PPM_FINAL &&
-             ppm_worker_transient(worker) >= worker->run->values.until)
+    else if (sweep->measure != PPM_FINAL && worker->transient >= problem->until)
         ppm_outcome_fail(worker->outcome, "the transient is as long as the run");
     return !worker->outcome->failed;
 }
 
-static PpmStatus measure_final(PpmWorker *worker) {
-    PpmRun *run = worker->run;
-    if (ppm_run_states(run, run->values.until, worker->z))
-        return worker->error.status;
-    ppm_outcome_add(worker->outcome, worker->z, run->n);
+static PpmStatus measure_final(PpmWorker *worker, double until) {
+    if (ppm_run_states(worker->run, until, worker->z, &worker->error))
+        return PPM_FAILED;
+    ppm_outcome_add(worker->outcome, worker->z, worker->path->problem->n);
     return PPM_OK;
 }
 
-static PpmStatus gauge_map(PpmWorker *worker, double transient) {
-    PpmRun *run = worker->run;
-    for (uint64_t step = (uint64_t)transient + 1; (double)step <= run->values.until; step++) {
-        if (ppm_run_reach(run, (double)step, worker->z))
-            return worker->error.status;
-        for (size_t i = 0; i < run->n; i++) {
-            ppm_gauge_point(&worker->gauge, i, worker->z[i]);
-            worker->gauge.integral[i] += worker->z[i];
+static PpmStatus follow_map(PpmWorker *worker, double until) {
+    for (uint64_t step = (uint64_t)worker->transient + 1; (double)step <= until; step++) {
+        if (ppm_run_pause(worker->run, (double)step, worker->z, &worker->error))
+            return PPM_FAILED;
+        for (size_t i = 0; i < worker->path->problem->n; i++) {
+            ppm_extrema_point(&worker->extrema, i, worker->z[i]);
+            worker->extrema.integral[i] += worker->z[i];
         }
     }
     return PPM_OK;
 }
 
-static void gauge_step(PpmWorker *worker, double transient) {
-    PpmRun *run = worker->run;
-    const PpmSegment *segment = &run->segment;
-    for (size_t i = 0; i < run->n; i++) {
-        if (!ppm_gauge_follows(&worker->gauge, i))
+static void follow_step(PpmExtrema *extrema, const PpmPath *path, double transient) {
+    const PpmSegment *segment = &path->segment;
+    const double from = ppm_greater(0, (transient - segment->t) / segment->h);
+    const double to = (path->t - segment->t) / segment->h;
+    for (size_t i = 0; i < segment->size; i++) {
+        if (!ppm_extrema_follows(extrema, i))
             continue;
         const PpmArc arc = {segment->terms + i,
-                            run->n,
+                            segment->size,
                             segment->degree,
-                            ppm_greater(0, (transient - segment->t) / segment->h),
-                            (run->t - segment->t) / segment->h,
-                            run->scale.logged[i],
-                            run->values.lower[i],
-                            run->values.upper[i]};
-        ppm_gauge_arc(&worker->gauge, i, &arc);
-        if (worker->sweep->measure == PPM_RANGE)
-            worker->gauge.integral[i] += segment->h * ppm_arc_integral(&arc);
+                            from,
+                            to,
+                            path->logged[i],
+                            path->problem->lower[i],
+                            .upper = path->problem->upper[i]};
+        ppm_extrema_arc(extrema, i, &arc);
+        if (extrema->sweep->measure == PPM_RANGE)
+            extrema->integral[i] += segment->h * ppm_arc_integral(&arc);
     }
 }
 
-static PpmStatus gauge_flow(PpmWorker *worker, double transient) {
-    PpmRun *run = worker->run;
-    while (run->t < run->values.until) {
-        if (ppm_run_advance(run))
-            return worker->error.status;
-        if (run->t > transient + ppm_time_slack(transient) || run->t == run->values.until)
-            gauge_step(worker, transient);
+static PpmStatus follow_flow(PpmWorker *worker, double until) {
+    const PpmPath *path = worker->path;
+    while (path->t < until) {
+        if (ppm_run_advance(worker->run, &worker->error))
+            return PPM_FAILED;
+        if (path->t > worker->transient + ppm_time_slack(worker->transient) || path->t == until)
+            follow_step(&worker->extrema, path, worker->transient);
     }
     return PPM_OK;
 }
 
-static PpmStatus measure_by_gauge(PpmWorker *worker) {
-    const double transient = ppm_worker_transient(worker);
-    ppm_gauge_start(&worker->gauge, worker->outcome);
-    if (worker->sweep->model->is_map ? gauge_map(worker, transient) : gauge_flow(worker, transient))
-        return worker->error.status;
-    ppm_gauge_finish(&worker->gauge, worker->run->values.until - transient);
+static PpmStatus measure_extrema(PpmWorker *worker, double until) {
+    ppm_extrema_start(&worker->extrema, worker->outcome);
+    if ((worker->sweep->model->is_map ? follow_map : follow_flow)(worker, until))
+        return PPM_FAILED;
+    ppm_extrema_finish(&worker->extrema, until - worker->transient);
     return PPM_OK;
 }
 
@@ -135,43 +119,44 @@ void ppm_add_exponents(const PpmSweep *sweep, double *z, double duration, PpmOut
 }
 
 static PpmStatus carry_tangents(PpmWorker *worker, double end) {
-    PpmRun *run = worker->run;
-    run->pause = end;
-    while (run->t < end - ppm_time_slack(end)) {
-        if (ppm_run_advance(run))
-            return worker->error.status;
-        if (run->model->is_map)
-            ppm_tangents_normalise(run->model, run->z);
-    }
-    if (ppm_run_reach(run, end, worker->z))
-        return worker->error.status;
-    if (run->model->is_map && run->domain.reports)
-        return ppm_fail_at(run, run->model->states[0].place,
-                           "exponents are not defined once a state is held at a bound");
+    const PpmModel *model = worker->sweep->model;
+    if (ppm_run_pause(worker->run, end, worker->z, &worker->error))
+        return PPM_FAILED;
+    if (model->is_map && worker->path->pushed_out_count)
+        return PPM_FAIL_NOW(worker->path, model->states[0].place,
+                            "exponents are not defined once a state is held at a bound");
     return PPM_OK;
 }
 
-static PpmStatus measure_exponents(PpmWorker *worker) {
-    PpmRun *run = worker->run;
+static PpmStatus measure_exponents(PpmWorker *worker, double until) {
     const size_t count = worker->sweep->exponents;
-    const double transient = ppm_worker_transient(worker);
-    if (carry_tangents(worker, transient))
-        return worker->error.status;
-    memset(run->z + run->n - count, 0, count * sizeof(double));
-    if (carry_tangents(worker, run->values.until))
-        return worker->error.status;
-    ppm_add_exponents(worker->sweep, worker->z, run->values.until - transient, worker->outcome);
+    if (carry_tangents(worker, worker->transient))
+        return PPM_FAILED;
+    // No rate reads the growth, so it can be counted afresh from here without a restart.
+    memset(worker->path->z + worker->path->problem->n - count, 0, count * sizeof(double));
+    if (carry_tangents(worker, until))
+        return PPM_FAILED;
+    ppm_add_exponents(worker->sweep, worker->z, until - worker->transient, worker->outcome);
     return PPM_OK;
 }
 
 void ppm_worker_run(PpmWorker *worker, PpmTicket *ticket) {
-    const PpmMeasure measure = worker->sweep->measure;
-    ticket->work = 0;
-    if (!ppm_worker_start(worker, ticket))
-        return;
-    if (measure == PPM_FINAL      ? measure_final(worker)
-        : measure == PPM_LYAPUNOV ? measure_exponents(worker)
-                                  : measure_by_gauge(worker))
+    static PpmStatus (*const measures[])(PpmWorker * worker, double until) = {
+        measure_final, measure_extrema, measure_extrema, measure_exponents};
+    if (ppm_worker_start(worker, ticket) &&
+        measures[worker->sweep->measure](worker, ppm_run_until(worker->run)))
         ppm_outcome_fail(worker->outcome, worker->error.message);
-    ticket->work = ppm_budget_spent(worker->run->budget) ? INFINITY : worker->run->charged;
+    ticket->work = ppm_run_charged(worker->run);
+    ppm_queue_return(worker->queue, ticket);
+}
+
+void *ppm_worker_main(void *context) {
+    PpmWorker *worker = context;
+    if (worker->sweep->budget.context)
+        ppm_run_limit(worker->run, ppm_budget(&worker->context, worker->allowance));
+    if (worker->feeder)
+        ppm_feeder_run(worker->feeder);
+    for (PpmTicket *ticket; (ticket = ppm_queue_take(worker->queue, true));)
+        ppm_worker_run(worker, ticket);
+    return NULL;
 }

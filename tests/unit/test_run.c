@@ -1,6 +1,7 @@
 // The runtime's API, and each of its paths once under the sanitizers.
 #include "compiler/backend/engine.h"
 #include "compiler/model/load.h"
+#include "runtime/integrate/delays.h"
 #include "runtime/integrate/run.h"
 #include "runtime/sweep/sweep.h"
 #include "tests/unit/unit.h"
@@ -100,7 +101,8 @@ static void history_is_bounded_by_the_delay(void **state) {
         started(*state, "state x = 0.5\nx' = 2*x*(1 - x(t - 1))\nevery 3: x = 0.9*x", 3000);
     assert_true(first_state_at(run, 3000) > 0);
     assert_true(ppm_run_stats(run).steps[PPM_RK8] > 5000);
-    assert_true(run->delays.history.room < 100 && run->delays.break_room < 100);
+    const PpmDelays *delays = ppm_run_stepper(run);
+    assert_true(delays->history.room < 100 && delays->break_room < 100);
 }
 
 typedef struct {
@@ -164,6 +166,79 @@ static void a_budget_stops_a_run(void **state) {
     assert_non_null(strstr(error.message, "cancelled"));
 }
 
+static bool count_outcome(void *context, size_t point, const PpmOutcome *outcome) {
+    *(size_t *)context = point + 1;
+    return !outcome->failed;
+}
+
+static void a_budget_stops_a_sweep_whatever_the_threads(void **state) {
+    const PpmHost *host = &compile(*state, "state x = 0.1\nparam r = 1\nx' = r*x*(1 - x)")->host;
+    size_t reached[2] = {0};
+    for (size_t trial = 0; trial < 2; trial++) {
+        PpmContext context = {0};
+        PpmError error = {0};
+        const PpmSweep sweep = {.model = host->model,
+                                .settings = (double[]){NAN, NAN},
+                                .axes = {{0, 1, 2, 100000}},
+                                .axis_count = 1,
+                                .end = 100000,
+                                .stride = 1,
+                                .threads = 1 + 2 * trial,
+                                .budget = ppm_budget(&context, 0.01)};
+        const PpmConsumer consumer = {count_outcome, go_on, &reached[trial]};
+        assert_int_equal(ppm_sweep(&sweep, &consumer, &error), PPM_FAILED);
+        assert_true(ppm_budget_spent(sweep.budget));
+    }
+    assert_true(reached[0] > 0);
+    assert_int_equal(reached[0], reached[1]);
+}
+
+// A kind of stepper that the runtime does not have: jumps of one individual, each after the mean
+// wait. It takes the model's rate, and leaves the rest to the driver.
+static void jumps_init(void *self, PpmPath *path) {
+    *(PpmPath **)self = path;
+}
+
+static void jumps_nothing(void *self) {
+    (void)self;
+}
+
+static PpmStatus jumps_restart(void *self) {
+    (void)self;
+    return PPM_OK;
+}
+
+static PpmStatus jumps_step(void *self, double stop) {
+    PpmPath *path = *(PpmPath **)self;
+    double rate = 0;
+    ppm_call(path->problem, path->problem->model->rate, path->t, path->z, &rate);
+    path->segment.t = path->t;
+    path->segment.h = 1 / rate;
+    path->segment.terms[0] = path->z[0];
+    path->t = fmin(stop, path->t + 1 / rate);
+    path->z[0] += path->t < stop;
+    return PPM_OK;
+}
+
+static PpmStatus jumps_row(void *self, double t, double *z, double *states, double *columns) {
+    (void)self, (void)t, (void)columns;
+    states[0] = z[0];
+    return PPM_OK;
+}
+
+// At the rate 1 + x the k-th jump comes at the k-th harmonic number: H(10) < 3 < H(11), H(82) < 5.
+static void a_new_kind_of_stepper_plugs_in(void **state) {
+    static const PpmStepper jumps = {sizeof(PpmPath *), jumps_init, jumps_nothing, jumps_nothing,
+                                     jumps_restart,     jumps_step, jumps_row};
+    const PpmModel *model = compile(*state, "state x = 0\nx' = 1 + x")->host.model;
+    PpmError error = {0};
+    PpmRun *run = ppm_run_with(&jumps, model, &(PpmOptions){.until = 5}, &error);
+    arena_defer(*state, release, run);
+    assert_int_equal(ppm_run_start(run, &error), PPM_OK);
+    assert_near(first_state_at(run, 3), 10, 0);
+    assert_near(first_state_at(run, 5), 82, 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_path_reaches_its_closed_form),
@@ -172,6 +247,8 @@ int main(void) {
         cmocka_unit_test(history_is_bounded_by_the_delay),
         cmocka_unit_test(sweeps_deliver_in_order),
         cmocka_unit_test(a_budget_stops_a_run),
+        cmocka_unit_test(a_budget_stops_a_sweep_whatever_the_threads),
+        cmocka_unit_test(a_new_kind_of_stepper_plugs_in),
     };
     return cmocka_run_group_tests(tests, open_arena, close_arena);
 }

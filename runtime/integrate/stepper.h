@@ -1,0 +1,25 @@
+// A kind of motion, as the driver sees it. To add one, fill in this table in a file of its own, and
+// let ppm_run_new choose it. map.c is a short example.
+#ifndef RUNTIME_INTEGRATE_STEPPER_H
+#define RUNTIME_INTEGRATE_STEPPER_H
+
+#include "runtime/integrate/path.h"
+
+typedef struct {
+    size_t size; // of `self`, which comes zeroed
+    // Takes its arrays from the problem's memory. If that fails, only `release` is called.
+    void (*init)(void *self, PpmPath *path);
+    void (*release)(void *self);
+    // The path is at t = 0 with its initial values, and a restart follows.
+    void (*start)(void *self);
+    // Makes any jumps at path->t. It is called when path->restart_due has been set.
+    PpmStatus (*restart)(void *self);
+    // Moves path->t and path->z on, not past `stop`, and leaves the way there in path->segment.
+    PpmStatus (*step)(void *self, double stop);
+    // Gives what the user sees of the point (t, z) of the last step. `columns` may be NULL.
+    PpmStatus (*row)(void *self, double t, double *z, double *states, double *columns);
+} PpmStepper;
+
+extern const PpmStepper ppm_smooth_stepper, ppm_map_stepper;
+
+#endif
