@@ -10,12 +10,15 @@ static const PpmFlag flags[] = {
     {NULL, NULL, NULL}};
 
 static PpmStatus check(const Invocation *call) {
-    const Judgements all =
-        claims_judge(call->arena, call->model, (PpmBudget){call->budget.context, INFINITY},
-                     ppm_budget_left(call->budget));
-    (ppm_argument(call->arguments, "--json") ? claims_write_json
-                                             : claims_write_text)(call->arena, &all, call->out);
-    return all.tally[CLAIM_HOLDS] == call->model->claim_count ? PPM_OK : PPM_NOT_UPHELD;
+    const Model *model = call->model;
+    const double seconds = ppm_budget_left(call->budget); // which each claim has to itself
+    Judgement *all = ARENA_NEW(call->arena, Judgement, model->claim_count);
+    for (size_t i = 0; i < model->claim_count; i++)
+        all[i] = claim_judge(call->arena, model, &model->claims[i],
+                             ppm_budget(call->budget.context, seconds));
+    const bool json = ppm_argument(call->arguments, "--json");
+    (json ? claims_write_json : claims_write_text)(call->arena, model, all, call->out);
+    return claims_count(model, all, CLAIM_HOLDS) == model->claim_count ? PPM_OK : PPM_NOT_UPHELD;
 }
 
 const Command check_command = {

@@ -7,7 +7,6 @@
 #include "compiler/prove/sign/terms.h"
 
 enum {
-    LARGEST_DECADE = 1,
     ETA_COUNT = 66, // three to a decade, from 10 down to 2e-21
     STARTS = 8,     // of the descents that estimate a minimum
     MOST_PROOFS = 4,
@@ -37,13 +36,9 @@ typedef struct {
     double mu;      // infinite if a part seems to have no bound
 } BoundProposal;
 
-// 10, 5, 2, 1, 0.5 and so on.
-static const Expr *eta_number(ExprPool *pool, int which) {
-    static const long divisors[] = {1, 2, 5};
-    return expr_div(
-        pool,
-        expr_pow(pool, expr_integer(pool, 10), expr_integer(pool, LARGEST_DECADE - which / 3)),
-        expr_integer(pool, divisors[which % 3]));
+static const Expr *decimal(ExprPool *pool, long digits, long exponent) {
+    const Expr *unit = expr_pow(pool, expr_integer(pool, 10), expr_integer(pool, exponent));
+    return expr_mul(pool, expr_integer(pool, digits), unit);
 }
 
 // The next number above with three digits.
@@ -51,8 +46,7 @@ static const Expr *rounded_up(ExprPool *pool, double x) {
     if (x <= 0)
         return expr_integer(pool, 0);
     const double exponent = floor(log10(x)) - 2;
-    return expr_mul(pool, expr_integer(pool, (long)ceil(x / pow(10, exponent) - DIGIT_ROUNDING)),
-                    expr_pow(pool, expr_integer(pool, 10), expr_integer(pool, (long)exponent)));
+    return decimal(pool, (long)ceil(x / pow(10, exponent) - DIGIT_ROUNDING), (long)exponent);
 }
 
 static BoundProposal estimate(const Region *region, const Expr *eta, ExprList terms) {
@@ -123,16 +117,6 @@ static bool prove_on_faces(const Region *region, const Expr *e, size_t first) {
     return true;
 }
 
-static bool prove_across_jumps(const ClaimCheck *check, const Expr *change, const Expr *eta,
-                               const Expr *mu) {
-    ExprPool *pool = check->region.pool;
-    const Expr *room =
-        expr_sub(pool, mu, expr_add(pool, change, expr_mul(pool, eta, check->function)));
-    const Jumps jumps = jumps_of(check, &room, 1);
-    return jumps == JUMPS_NONE ||
-           (jumps == JUMPS_ACROSS && prove_on_faces(&check->region, room, 0));
-}
-
 // Returns mu, or NULL.
 static const Expr *prove_proposal(const ClaimCheck *check, const Expr *change,
                                   const BoundProposal *proposal) {
@@ -151,17 +135,21 @@ static const Expr *prove_proposal(const ClaimCheck *check, const Expr *change,
     const int spare = constant_sign(&region, expr_sub(pool, mu, sum));
     if (spare != 0 && spare != 1)
         mu = rounded_up(pool, LIFT_FACTOR * constant_value(sum) + LIFT_TERM);
-    return prove_across_jumps(check, change, proposal->eta, mu) ? mu : NULL;
+    const Expr *room =
+        expr_sub(pool, mu, expr_add(pool, change, expr_mul(pool, proposal->eta, check->function)));
+    const Jumps jumps = jumps_of(check, &room, 1);
+    return !jumps || (jumps == JUMPS_ACROSS && prove_on_faces(&check->region, room, 0)) ? mu : NULL;
 }
 
 // The proposal from `*next` on at which mu/eta, the bound on W, stops improving.
 static BoundProposal best_proposal(const ClaimCheck *check, const Expr *change, int *next) {
+    static const long digits[] = {10, 5, 2};
     BoundProposal best = {.mu = INFINITY};
     for (; *next < ETA_COUNT && !ppm_budget_spent(check->region.budget); ++*next) {
-        const BoundProposal proposal =
-            propose(check, change, eta_number(check->region.pool, *next));
+        const Expr *eta = decimal(check->region.pool, digits[*next % 3], -*next / 3);
+        const BoundProposal proposal = propose(check, change, eta);
         if (best.eta && isfinite(best.mu) &&
-            !(fmax(proposal.mu, 0) / proposal.eta->value < WORTHWHILE * best.mu / best.eta->value))
+            !(fmax(proposal.mu, 0) / eta->value < WORTHWHILE * best.mu / best.eta->value))
             break;
         best = proposal;
     }

@@ -13,7 +13,6 @@ typedef struct {
     Region region; // the domain: an axis for each state, then one for t if it occurs
     const Expr *function;
     ClaimValue *values;
-    double seconds; // the whole budget
 
     Arena *arena; // of the result; the region's is for everything else
     Judgement *result;

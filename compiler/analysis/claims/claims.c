@@ -4,6 +4,8 @@
 
 #include "compiler/algebra/builtin.h"
 
+#include <string.h>
+
 // The methods each leave some of the budget to those that follow, so it is never quite used up. It
 // has run short once only this share is left.
 static const double SHORT_SHARE = 0.5;
@@ -27,18 +29,18 @@ ClaimEvidence finding_evidence(FindingKind kind) {
 
 // Copies a point into the result, and gives the value of `e` there.
 static Point keep_point(const ClaimCheck *check, Point point, const Expr *e, double *value) {
-    Point kept =
-        point ? ARENA_NEW(check->arena, const Expr *, check->model->state_count + 1) : NULL;
-    for (size_t i = 0; point && i < check->region.count; i++)
-        kept[i] = point[i];
-    *value = point && e ? constant_value(region_at(&check->region, e, point)) : 0;
-    return kept;
+    if (!point)
+        return NULL;
+    *value = e ? constant_value(region_at(&check->region, e, point)) : 0;
+    Point kept = ARENA_NEW(check->arena, const Expr *, check->model->state_count + 1);
+    return memcpy(kept, point, check->region.count * sizeof *point);
 }
 
 bool claim_conclude(const ClaimCheck *check, Finding finding) {
     finding.at = keep_point(check, finding.at, finding.e, &finding.value);
     finding.other = keep_point(check, finding.other, finding.e, &finding.other_value);
-    finding.short_of_budget = ppm_budget_left(check->region.budget) <= SHORT_SHARE * check->seconds;
+    finding.short_of_budget =
+        ppm_budget_left(check->region.budget) <= SHORT_SHARE * check->result->seconds;
     check->result->finding = finding;
     return false;
 }
@@ -71,7 +73,8 @@ Jumps jumps_of(const ClaimCheck *check, const Expr *const *list, size_t count) {
     return jumps;
 }
 
-static void bind_claim(ClaimCheck *check) {
+static void bind_claim(ClaimCheck *check, PpmBudget budget) {
+    check->region = model_domain(&check->meaning, budget);
     const ModelClaim *claim = check->claim;
     Arena *arena = check->region.arena;
     ExprPool *pool = check->region.pool;
@@ -116,36 +119,24 @@ static void release(void *arena) {
     arena_free(arena);
 }
 
-Judgements claims_judge(Arena *arena, const Model *model, PpmBudget whole, double seconds) {
+Judgement claim_judge(Arena *arena, const Model *model, const ModelClaim *claim, PpmBudget budget) {
     static bool (*const judges[])(ClaimCheck *) = {
         [CLAIM_EQUILIBRIUM] = judge_point,  [CLAIM_STABLE] = judge_point,
         [CLAIM_UNSTABLE] = judge_point,     [CLAIM_HOPF] = judge_special_point,
         [CLAIM_FOLD] = judge_special_point, [CLAIM_BRANCH] = judge_special_point,
         [CLAIM_FLIP] = judge_special_point, [CLAIM_LYAPUNOV] = judge_lyapunov,
         [CLAIM_DULAC] = judge_dulac,        [CLAIM_BOUNDED] = judge_bounded};
-    Judgements all = {model, ARENA_NEW(arena, Judgement, model->claim_count), .seconds = seconds};
-    for (size_t i = 0; i < model->claim_count; i++) {
-        const ModelClaim *claim = all.items[i].claim = &model->claims[i];
-        const ModelMeaning meaning = meaning_of(arena_new(), model, (ExprList){0});
-        const Region domain = model_domain(
-            &meaning, ppm_budget(whole.context, fmin(seconds, ppm_budget_left(whole))));
-        ClaimCheck check = {model,
-                            claim,
-                            meaning,
-                            domain,
-                            .seconds = seconds,
-                            .arena = arena,
-                            .result = &all.items[i]};
-        bind_claim(&check);
-        if (check_applies(&check) && check_defined(&check))
-            judges[claim->kind](&check);
-        if (expr_pool_overflowed(model->pool))
-            all.items[i] = (Judgement){claim, .finding.kind = FINDING_TOO_LARGE};
-        all.tally[finding_verdict(all.items[i].finding.kind)]++;
-        if (all.items[i].finding.search) // which lives there, and is too intricate to copy
-            arena_defer(arena, release, meaning.arena);
-        else
-            arena_free(meaning.arena);
-    }
-    return all;
+    Judgement result = {claim, .seconds = ppm_budget_left(budget)};
+    ClaimCheck check = {model, claim, meaning_of(arena_new(), model, (ExprList){0}), .arena = arena,
+                        .result = &result};
+    bind_claim(&check, budget);
+    if (check_applies(&check) && check_defined(&check))
+        judges[claim->kind](&check);
+    if (expr_pool_overflowed(model->pool))
+        result = (Judgement){claim, .finding.kind = FINDING_TOO_LARGE};
+    if (result.finding.search) // which lives there, and is too intricate to copy
+        arena_defer(arena, release, check.meaning.arena);
+    else
+        arena_free(check.meaning.arena);
+    return result;
 }

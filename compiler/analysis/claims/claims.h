@@ -44,20 +44,13 @@ typedef struct {
     const ModelClaim *claim;
     Finding finding;
     const Expr *derivative; // V', div(H f) or W', simplified, and perhaps in parameters; or NULL
+    double seconds;         // the budget that it had
 } Judgement;
-
-typedef struct {
-    const Model *model;
-    Judgement *items;              // by claim
-    size_t tally[CLAIM_FAILS + 1]; // by verdict
-    double seconds;                // the budget of each
-} Judgements;
 
 enum { CLAIM_DEFAULT_SECONDS = 5 };
 
-// Each claim has `seconds` to itself while the whole budget lasts. The result lives in `arena` and
-// the model's pool.
-Judgements claims_judge(Arena *arena, const Model *model, PpmBudget whole, double seconds);
+// The result lives in `arena` and the model's pool.
+Judgement claim_judge(Arena *arena, const Model *model, const ModelClaim *claim, PpmBudget budget);
 
 ClaimVerdict finding_verdict(FindingKind kind);
 ClaimEvidence finding_evidence(FindingKind kind);

@@ -3,9 +3,8 @@
 // decide.
 #include "compiler/analysis/claims/claim_check.h"
 
-#include "compiler/algebra/evaluate.h"
+#include "compiler/algebra/costs.h"
 #include "compiler/prove/roots/problem.h"
-#include "compiler/prove/roots/series.h"
 #include "compiler/prove/sign/sample.h"
 
 enum { RANDOM_CURVES = 4000, MOST_LIMITS = 150, HIGHEST_POWER = 3, WIDEST_DECADES = 8 };
@@ -14,8 +13,6 @@ enum { RANDOM_CURVES = 4000, MOST_LIMITS = 150, HIGHEST_POWER = 3, WIDEST_DECADE
 static const double NEAR = 1e6, FAR = 1e12;
 // What changes by these factors between them has not settled. Even a logarithm doubles.
 static const double GROWN = 1.5, SHRUNK = 0.7;
-// In nanoseconds: to screen a curve, for each node of W and W', and for each coordinate.
-static const double COST_OF_NODE = 40, COST_OF_COURSE = 300;
 
 // The coordinate base + size*s^power, where a NULL base is 0.
 typedef struct {
@@ -145,8 +142,8 @@ static bool refute_along(const ClaimCheck *check, Point curve) {
 bool check_no_escape(const ClaimCheck *check, const Expr *change) {
     const Region region = region_sharing_time(check->region, SHARE_QUICK);
     const size_t n = region.count, simple = 4 * n;
-    const size_t nodes =
-        expr_nodes(region.arena, (const Expr *[]){check->function, change}, 2).count;
+    const Expr *pair[] = {check->function, change};
+    const size_t visits = 2 * (expr_nodes(region.arena, pair, 2).count + n); // to screen a curve
     Chase chase = {&region, check->function, change, ARENA_NEW(region.arena, Course, n),
                    ARENA_NEW(region.arena, double, n)};
     Sampler sampler = sampler_new(&region, chase.w);
@@ -157,8 +154,7 @@ bool check_no_escape(const ClaimCheck *check, const Expr *change) {
             choose_simple(&chase, i);
         else
             choose_at_random(&chase, &sampler, i - simple);
-        ppm_charge(region.budget.context,
-                   COST_OF_NODE * (double)nodes + COST_OF_COURSE * (double)n);
+        ppm_charge(region.budget.context, COST_VISIT * (double)visits);
         Point curve = looks_promising(&chase) ? curve_of(&chase) : NULL;
         limits += curve != NULL;
         if (curve && escapes(&chase, curve))

@@ -132,19 +132,6 @@ static ClaimVerdict compare(const SpecialClaim *special, const PpmSample *point)
     return lies_at(special, point, edge) == CLAIM_HOLDS ? CLAIM_FAILS : CLAIM_UNDECIDED;
 }
 
-static const double *kept_value(const ClaimCheck *check, const PpmSample *point) {
-    return point ? arena_copy(check->arena, point->params, 1, sizeof(double)) : NULL;
-}
-
-// Concludes only if the point is, or may be, the claimed one.
-static bool check_differs(const SpecialClaim *special, const PpmSample *point, int period) {
-    const ClaimVerdict verdict = point ? compare(special, point) : CLAIM_FAILS;
-    return verdict == CLAIM_FAILS ||
-           CONCLUDE(special->check,
-                    verdict == CLAIM_HOLDS ? FINDING_SPECIAL_POINT : FINDING_LOCATED_COARSELY,
-                    .nearest = kept_value(special->check, point), .period = period);
-}
-
 // The map applied twice.
 static const Model *iterate_of(Arena *arena, const Model *model) {
     Model *twice = arena_copy(arena, model, 1, sizeof *model);
@@ -157,33 +144,43 @@ static const Model *iterate_of(Arena *arena, const Model *model) {
     return twice;
 }
 
-// A short cycle of a map in one state may double too. Keeps in `found` any flip that is nearer.
-static bool check_cycles_differ(SpecialClaim special, PointSearch *found) {
-    const ClaimCheck *check = special.check;
-    if (special.type != PPM_FLIP || check->model->state_count > 1 ||
-        check->meaning.uses & USES_DELAYED)
-        return true;
-    for (int period = 2; period <= LONGEST_PERIOD; period *= 2) {
-        special.model = iterate_of(check->region.arena, special.model);
-        const PpmSample *own = search_window(&special).nearest;
-        if (!check_differs(&special, own, period))
-            return false;
-        found->nearest = nearer(&special, found->nearest, own);
-    }
-    return true;
+static bool conclude_near(const SpecialClaim *special, const PpmSample *point, Finding finding) {
+    finding.nearest =
+        point ? arena_copy(special->check->arena, point->params, 1, sizeof(double)) : NULL;
+    return claim_conclude(special->check, finding);
 }
 
-static bool conclude_absent(const SpecialClaim *special, PointSearch found) {
+// Concludes only if the point is, or may be, the claimed one.
+static bool check_differs(const SpecialClaim *special, const PpmSample *point, int period) {
+    const ClaimVerdict verdict = point ? compare(special, point) : CLAIM_FAILS;
+    const FindingKind kind =
+        verdict == CLAIM_HOLDS ? FINDING_SPECIAL_POINT : FINDING_LOCATED_COARSELY;
+    return verdict == CLAIM_FAILS ||
+           conclude_near(special, point, (Finding){kind, .period = period});
+}
+
+static bool locate(const SpecialClaim *special) {
     const ClaimCheck *check = special->check;
-    const PpmSample *point = found.nearest ? found.nearest : search_widely(special).nearest;
-    const double *nearest = kept_value(check, point);
+    const bool of_cycle = special->type == PPM_CYCLE_FLIP;
+    PointSearch found = of_cycle ? search_widely(special) : search_window(special);
+    if (!check_differs(special, found.nearest, 0))
+        return false;
+    // A short cycle of a map in one state may double too.
+    const bool has_cycles = special->type == PPM_FLIP && check->model->state_count == 1 &&
+                            !(check->meaning.uses & USES_DELAYED);
+    SpecialClaim iterated = *special;
+    for (int period = 2; has_cycles && period <= LONGEST_PERIOD; period *= 2) {
+        iterated.model = iterate_of(check->region.arena, iterated.model);
+        const PpmSample *own = search_window(&iterated).nearest;
+        if (!check_differs(&iterated, own, period))
+            return false;
+        found.nearest = nearer(special, found.nearest, own);
+    }
+    Finding absence = {.kind = of_cycle ? FINDING_CYCLE_FLIP_UNSEEN : FINDING_NO_SPECIAL_POINT};
     if (!found.search || !found.search->finished)
-        return CONCLUDE(check, FINDING_SEARCH_INCOMPLETE, .nearest = nearest,
-                        .search = found.search);
-    return CONCLUDE(check,
-                    special->type == PPM_CYCLE_FLIP ? FINDING_CYCLE_FLIP_UNSEEN
-                                                    : FINDING_NO_SPECIAL_POINT,
-                    .nearest = nearest);
+        absence = (Finding){FINDING_SEARCH_INCOMPLETE, .search = found.search};
+    return conclude_near(special, found.nearest ? found.nearest : search_widely(special).nearest,
+                         absence);
 }
 
 bool judge_special_point(ClaimCheck *check) {
@@ -201,9 +198,6 @@ bool judge_special_point(ClaimCheck *check) {
     const double value = constant_value(claimed->value);
     const double unit = claimed->last_digit ? constant_value(claimed->last_digit) : 0;
     const double reach = fmax(REACH_IN_VALUES * fabs(value), REACH_IN_UNITS * unit);
-    const SpecialClaim special = {
-        check, check->model, type, claimed, value, unit, reach > 0 ? reach : REACH_IN_VALUES};
-    PointSearch found = of_cycle ? search_widely(&special) : search_window(&special);
-    return check_differs(&special, found.nearest, 0) && check_cycles_differ(special, &found) &&
-           conclude_absent(&special, found);
+    return locate(&(SpecialClaim){check, check->model, type, claimed, value, unit,
+                                  reach > 0 ? reach : REACH_IN_VALUES});
 }

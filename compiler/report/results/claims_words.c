@@ -240,10 +240,10 @@ static const char *fill_for_function(Arena *arena, const Model *model, const Jud
     return phrase_fill(arena, sentences[finding->kind], fields);
 }
 
-const char *claim_reason(Arena *arena, const Judgements *all, const Judgement *judgement) {
+const char *claim_reason(Arena *arena, const Model *model, const Judgement *judgement) {
     const ClaimEvidence evidence = finding_evidence(judgement->finding.kind);
-    const char *words = (judgement->claim->function ? fill_for_function
-                                                    : fill_for_point)(arena, all->model, judgement);
+    const char *words =
+        (judgement->claim->function ? fill_for_function : fill_for_point)(arena, model, judgement);
     if (evidence == EVIDENCE_INAPPLICABLE)
         return arena_format(arena, "this kind of claim does not apply to %s", words);
     if (evidence != EVIDENCE_FRUITLESS)
@@ -251,5 +251,5 @@ const char *claim_reason(Arena *arena, const Judgements *all, const Judgement *j
     if (!judgement->finding.short_of_budget)
         return arena_format(arena, "it could be neither proved nor refuted that %s", words);
     return arena_format(arena, "the time budget of %g s did not suffice to prove or refute that %s",
-                        all->seconds, words);
+                        judgement->seconds, words);
 }

@@ -18,15 +18,14 @@ static void json_counterexample(PpmJson *json, const Model *model, const Expr *c
     ppm_json_end_object(json);
 }
 
-static void json_judgement(Arena *arena, PpmJson *json, const Judgements *all,
+static void json_judgement(Arena *arena, PpmJson *json, const Model *model,
                            const Judgement *judgement) {
-    const Model *model = all->model;
     const Finding *finding = &judgement->finding;
     ppm_json_object(json, NULL);
     ppm_json_number(json, "line", judgement->claim->place.line);
     ppm_json_string(json, "claim", judgement->claim->source);
     ppm_json_string(json, "verdict", claim_verdict_word(judgement));
-    ppm_json_string(json, "reason", claim_reason(arena, all, judgement));
+    ppm_json_string(json, "reason", claim_reason(arena, model, judgement));
     if (finding_evidence(finding->kind) == EVIDENCE_COUNTEREXAMPLE)
         json_counterexample(json, model, finding->at);
     const NamedValues nearest = claim_nearest(model, judgement);
@@ -44,12 +43,12 @@ static void json_judgement(Arena *arena, PpmJson *json, const Judgements *all,
     ppm_json_end_object(json);
 }
 
-void claims_write_json(Arena *arena, const Judgements *all, FILE *out) {
+void claims_write_json(Arena *arena, const Model *model, const Judgement *all, FILE *out) {
     PpmJson json = {.out = out};
     ppm_json_object(&json, NULL);
     ppm_json_array(&json, "claims");
-    for (size_t i = 0; i < all->model->claim_count; i++)
-        json_judgement(arena, &json, all, &all->items[i]);
+    for (size_t i = 0; i < model->claim_count; i++)
+        json_judgement(arena, &json, model, &all[i]);
     ppm_json_end_array(&json);
     ppm_json_end_object(&json);
 }
@@ -67,31 +66,38 @@ static void print_source(FILE *out, const char *source) {
     }
 }
 
-static void print_judgement(Arena *arena, const Judgements *all, const Judgement *judgement,
+static void print_judgement(Arena *arena, const Model *model, const Judgement *judgement,
                             FILE *out) {
     const ModelClaim *claim = judgement->claim;
     fprintf(out, "%s:%u: ", claim->place.file, claim->place.line);
     print_source(out, claim->source);
     fprintf(out, "\n  %s: %s\n", claim_verdict_word(judgement),
-            claim_reason(arena, all, judgement));
+            claim_reason(arena, model, judgement));
     if (judgement->derivative) {
-        const char *text = expr_text(arena, judgement->derivative, &all->model->names);
+        const char *text = expr_text(arena, judgement->derivative, &model->names);
         const bool fits = strlen(text) <= LONGEST_SHOWN;
-        fprintf(out, "  %s %s%s\n", claim_derivative_name(all->model, claim),
+        fprintf(out, "  %s %s%s\n", claim_derivative_name(model, claim),
                 fits ? "= " : "is long; --json gives it", fits ? text : "");
     }
     fputc('\n', out);
 }
 
-void claims_write_text(Arena *arena, const Judgements *all, FILE *out) {
-    const size_t total = all->model->claim_count, *tally = all->tally;
+size_t claims_count(const Model *model, const Judgement *all, ClaimVerdict verdict) {
+    size_t count = 0;
+    for (size_t i = 0; i < model->claim_count; i++)
+        count += finding_verdict(all[i].finding.kind) == verdict;
+    return count;
+}
+
+void claims_write_text(Arena *arena, const Model *model, const Judgement *all, FILE *out) {
+    const size_t total = model->claim_count, hold = claims_count(model, all, CLAIM_HOLDS);
+    const size_t fail = claims_count(model, all, CLAIM_FAILS), open = total - hold - fail;
     for (size_t i = 0; i < total; i++)
-        print_judgement(arena, all, &all->items[i], out);
-    fprintf(out, "%s: no errors", all->model->file);
+        print_judgement(arena, model, &all[i], out);
+    fprintf(out, "%s: no errors", model->file);
     if (total)
         fprintf(out, "; of %zu claim%s, %zu hold%s, %zu fail%s and %zu %s undecided", total,
-                total == 1 ? "" : "s", tally[CLAIM_HOLDS], tally[CLAIM_HOLDS] == 1 ? "s" : "",
-                tally[CLAIM_FAILS], tally[CLAIM_FAILS] == 1 ? "s" : "", tally[CLAIM_UNDECIDED],
-                tally[CLAIM_UNDECIDED] == 1 ? "is" : "are");
+                total == 1 ? "" : "s", hold, hold == 1 ? "s" : "", fail, fail == 1 ? "s" : "", open,
+                open == 1 ? "is" : "are");
     fputc('\n', out);
 }

@@ -39,11 +39,10 @@ static bool fits_table(const JacobianWriter *writer, const JacobianMatrix *matri
     if (writer->is_sparse || writer->slopes->jacobian.size > LARGEST_TABLE)
         return false;
     size_t widest[LARGEST_TABLE] = {0}, total = 0;
-    for (const JacobianEntry *entry = matrix->entries; entry < matrix->entries + matrix->count;
-         entry++) {
-        const size_t length = strlen(entry_text(writer, entry->value));
-        if (length > widest[entry->column])
-            widest[entry->column] = length;
+    for (size_t i = 0; i < matrix->count; i++) {
+        const size_t length = strlen(entry_text(writer, matrix->entries[i].value));
+        size_t *width = &widest[matrix->entries[i].column];
+        *width = length > *width ? length : *width;
     }
     for (size_t i = 0; i < writer->slopes->jacobian.size; i++)
         total += widest[i] + 3;
@@ -72,14 +71,13 @@ static PpmStatus print_text(const JacobianWriter *writer, PpmError *error) {
     if (slopes->at)
         fprintf(out, "At %s%s\n\n", values_phrase(writer->arena, at, LARGEST_TABLE),
                 slopes->uses_time ? arena_format(writer->arena, ", t = %.10g", slopes->time) : "");
-    for (size_t i = 0; i < writer->slopes->jacobian.matrix_count; i++) {
-        const JacobianMatrix *matrix = &writer->slopes->jacobian.matrices[i];
+    for (size_t i = 0; i < slopes->jacobian.matrix_count; i++) {
+        const JacobianMatrix *matrix = &slopes->jacobian.matrices[i];
         if (matrix->time)
             fprintf(out, "\nBy the states at %s%s", formula(writer, matrix->time),
                     matrix->time->uses & USES_STATE ? ", with that time held fixed" : "");
         else
-            fputs(writer->slopes->jacobian.matrix_count > 1 ? "By the present states" : "Jacobian",
-                  out);
+            fputs(slopes->jacobian.matrix_count > 1 ? "By the present states" : "Jacobian", out);
         const bool as_table = fits_table(writer, matrix);
         fputs(as_table ? ":\n" : " (entries that are 0 are left out):\n", out);
         if (as_table && !print_table(writer, i))
@@ -152,17 +150,15 @@ static void print_json(JacobianWriter *writer) {
 }
 
 static void print_latex(const JacobianWriter *writer) {
-    ExprPool *pool = writer->slopes->model->pool;
-    for (size_t i = 0; writer->slopes->at && i < writer->slopes->jacobian.matrix_count; i++) {
-        const JacobianMatrix *matrix = &writer->slopes->jacobian.matrices[i];
-        for (size_t j = 0; j < matrix->count; j++) {
-            const Expr *rounded = expr_decimal(pool, entry_text(writer, matrix->entries[j].value));
-            matrix->entries[j].value = rounded ? rounded : matrix->entries[j].value;
+    const Model *model = writer->slopes->model;
+    const Jacobian *jacobian = &writer->slopes->jacobian;
+    for (size_t i = 0; writer->slopes->at && i < jacobian->matrix_count; i++)
+        for (size_t j = 0; j < jacobian->matrices[i].count; j++) {
+            JacobianEntry *entry = &jacobian->matrices[i].entries[j];
+            const Expr *rounded = expr_decimal(model->pool, entry_text(writer, entry->value));
+            entry->value = rounded ? rounded : entry->value;
         }
-    }
-    fputs(typeset_jacobian(writer->arena, writer->slopes->model, &writer->slopes->jacobian,
-                           TYPESET_LATEX),
-          writer->out);
+    fputs(typeset_jacobian(writer->arena, model, jacobian, TYPESET_LATEX), writer->out);
 }
 
 PpmStatus jacobian_write(JacobianWriter writer, JacobianFormat format, PpmError *error) {
