@@ -30,8 +30,8 @@ bool plant_refuse(const Plant *plant, ControlOutcome outcome, size_t state) {
 }
 
 bool plant_give_up(const Plant *plant, ControlOutcome outcome, size_t state) {
-    return plant_refuse(
-        plant, ppm_budget_spent(plant->domain.budget) ? CONTROL_OUT_OF_BUDGET : outcome, state);
+    const bool cut_short = plant->result->cut_short || ppm_budget_spent(plant->domain.budget);
+    return plant_refuse(plant, cut_short ? CONTROL_OUT_OF_BUDGET : outcome, state);
 }
 
 // A state that the target leaves out starts from its initial value, but not from 0.

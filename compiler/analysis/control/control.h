@@ -45,7 +45,7 @@ typedef struct {
     const double *gains;
     bool adjusted;  // the target was completed or moved, so that the inputs can hold it
     bool exact;     // it is an equilibrium exactly, not just to rounding
-    bool cut_short; // the budget ended the search for better gains
+    bool cut_short; // the budget left some gains untried, or unjudged
 
     // What a refusal rests on.
     size_t state;

@@ -148,11 +148,12 @@ static double closed_loop_decay(const FeedbackDesign *design, const double *gain
     PpmSpectrum spectrum = {0};
     PpmError error;
     double decay = 0;
-    if (ppm_spectrum(&linear, plant->domain.budget, &spectrum, &error) == PPM_OK &&
-        spectrum.stability == PPM_STABLE)
+    const bool found = ppm_spectrum(&linear, plant->domain.budget, &spectrum, &error) == PPM_OK;
+    if (found && spectrum.stability == PPM_STABLE)
         decay = decay_of(spectrum.values[0].re, spectrum.values[0].im, linear.discrete);
     if (spectrum.out_of_memory)
         memory_exhausted();
+    plant->result->cut_short |= found && !spectrum.resolved && !spectrum.unstable;
     ppm_spectrum_free(&spectrum);
     return decay > NEGLIGIBLE * design->pace ? decay : 0;
 }
@@ -165,8 +166,11 @@ static bool choose_gains(const FeedbackDesign *design) {
     Controller *result = plant->result;
     const size_t count = design->delay_count ? 2 * sizeof efforts / sizeof *efforts : 1;
     double best = 0;
-    for (size_t k = 0; k < count && !(result->cut_short = ppm_budget_spent(plant->domain.budget));
-         k++) {
+    for (size_t k = 0; k < count; k++) {
+        if (ppm_budget_spent(plant->domain.budget)) {
+            result->cut_short = true;
+            break;
+        }
         const size_t matrix = k % 2 ? 0 : design->delay_count + 1;
         const double *gains =
             gains_for(design, design->matrices + matrix * plant->n * plant->n, efforts[k / 2]);
