@@ -124,6 +124,13 @@ def test_claims_stay_on_the_level_at_any_budget(ppm):
         assert check(ppm, text, "--budget", budget)[0]["verdict"] != "holds"
 
 
+def test_claims_are_not_refuted_by_a_spent_budget(ppm):
+    """The logistic map's cycle of period 4 doubles at 3.544090."""
+    text = "state x = 0.5\nparam a = 3\nx(t + 1) = a*x*(1 - x)\nclaim flip a = 3.544"
+    verdicts = {check(ppm, text, "--budget", 2**k * 1e-4)[0]["verdict"] for k in range(14)}
+    assert verdicts == {"undecided", "holds"}
+
+
 # Each generator gets a margin, and writes a claim that is true just when that is not negative. The
 # second value is an expression that is negative at any counterexample, or None.
 

@@ -162,3 +162,9 @@ def test_control_does_not_blame_the_model_for_a_spent_budget(ppm, words):
     result = ppm("control", *words.split(), "--budget", 1e-6, code=3)
     assert "the budget ran out" in result.err
     assert not result.out
+
+
+def test_control_with_delays_ends_well_at_any_budget(ppm):
+    words = "herd-delay.ppm --set tau=5 --target x1=0.119942055,x2=0.0729729541 --on x2".split()
+    budgets = np.geomspace(1e-4, 0.1, 30)
+    assert {ppm("control", *words, "--budget", b, code=None).code for b in budgets} == {0, 3}

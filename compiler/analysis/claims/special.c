@@ -105,9 +105,10 @@ static ClaimVerdict lies_at(const SpecialClaim *special, const PpmSample *point,
         special->check, meaning_of(region->arena, model, (ExprList){0}), box, model->state_count);
     bool sure = matches.complete && special->type != PPM_CYCLE_FLIP;
     for (size_t k = 0; k < matches.count; k++) {
-        if (has_critical_eigenvalue(special, &matches.items[k].equilibrium))
+        const Equilibrium *match = &matches.items[k].equilibrium;
+        if (has_critical_eigenvalue(special, match))
             return CLAIM_HOLDS;
-        sure &= matches.items[k].equilibrium.eigenvalue_count > 0;
+        sure &= match->eigenvalue_count && match->caveat.kind != CAVEAT_UNRESOLVED;
     }
     return sure ? CLAIM_FAILS : CLAIM_UNDECIDED;
 }
@@ -171,10 +172,12 @@ static bool locate(const SpecialClaim *special) {
     SpecialClaim iterated = *special;
     for (int period = 2; has_cycles && period <= LONGEST_PERIOD; period *= 2) {
         iterated.model = iterate_of(check->region.arena, iterated.model);
-        const PpmSample *own = search_window(&iterated).nearest;
-        if (!check_differs(&iterated, own, period))
+        const PointSearch own = search_window(&iterated);
+        if (!check_differs(&iterated, own.nearest, period))
             return false;
-        found.nearest = nearer(special, found.nearest, own);
+        found.nearest = nearer(special, found.nearest, own.nearest);
+        if (!own.search || own.search->out_of_budget)
+            found.search = own.search;
     }
     Finding absence = {.kind = of_cycle ? FINDING_CYCLE_FLIP_UNSEEN : FINDING_NO_SPECIAL_POINT};
     if (!found.search || !found.search->finished)

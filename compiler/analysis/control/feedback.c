@@ -149,11 +149,13 @@ static double closed_loop_decay(const FeedbackDesign *design, const double *gain
     PpmError error;
     double decay = 0;
     const bool found = ppm_spectrum(&linear, plant->domain.budget, &spectrum, &error) == PPM_OK;
-    if (found && spectrum.stability == PPM_STABLE)
+    if (found && spectrum.stability == PPM_STABLE && spectrum.count)
         decay = decay_of(spectrum.values[0].re, spectrum.values[0].im, linear.discrete);
     if (spectrum.out_of_memory)
         memory_exhausted();
-    plant->result->cut_short |= found && !spectrum.resolved && !spectrum.unstable;
+    // The budget may run out before the verdict, or between that and the slowest root.
+    plant->result->cut_short |=
+        found && !spectrum.unstable && !(spectrum.resolved && spectrum.count);
     ppm_spectrum_free(&spectrum);
     return decay > NEGLIGIBLE * design->pace ? decay : 0;
 }
