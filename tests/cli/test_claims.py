@@ -124,6 +124,19 @@ def test_claims_stay_on_the_level_at_any_budget(ppm):
         assert check(ppm, text, "--budget", budget)[0]["verdict"] != "holds"
 
 
+def test_claims_say_when_a_total_may_be_missing(ppm):
+    """The origin is an equilibrium, but not on the level of the sum of 2^i*x[i]."""
+    text = """
+        state x[1..600] = 1
+        let passed[i in 1..600] = x[i]*exp(-x[i])
+        x[i]' = if(i == 1, 2^599, 1/2)*passed[mod(i - 2, 600) + 1] - passed[i]
+        claim equilibrium x = 0
+        """
+    (claim,) = check(ppm, text)
+    assert claim["verdict"] == "undecided"
+    assert "conserved totals was cut short" in claim["reason"]
+
+
 def test_claims_are_not_refuted_by_a_spent_budget(ppm):
     """The logistic map's cycle of period 4 doubles at 3.544090."""
     text = "state x = 0.5\nparam a = 3\nx(t + 1) = a*x*(1 - x)\nclaim flip a = 3.544"

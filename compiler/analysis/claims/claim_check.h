@@ -55,7 +55,7 @@ typedef struct {
     Finding *items; // each with an equilibrium, which has no enclosure
     size_t count;
     bool complete; // it is proved that there are no others
-    bool unplaced; // some were left out, as a missing total may put them on another level
+    bool unplaced; // none is listed, as a missing total may put any on another level
 } Matches;
 
 // The equilibria that have each exact value, and differ from each other one by less than

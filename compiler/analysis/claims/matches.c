@@ -43,7 +43,9 @@ Matches find_matches(const ClaimCheck *check, ModelMeaning meaning, const ClaimV
     Solver solver = solver_new(arena, model->pool, model->state_count, budget);
     solver.initial = start;
     solver_run(&solver, &problem);
-    if (dynamics.meaning.totals.shortfall && solver.root_count + solver.family_count)
+    // A missing total only narrows the solutions further, so a proof that there are none stands.
+    if (dynamics.meaning.totals.shortfall &&
+        solver.root_count + solver.family_count + solver.gap_count)
         return (Matches){.unplaced = true};
     Matches matches = {.complete = solver.gap_count == 0};
     for (size_t k = 0; k < solver.root_count + solver.family_count; k++) {

@@ -35,8 +35,8 @@ static const char *const sentences[] = {
     [FINDING_EQUILIBRIUM] = "there is an equilibrium at {nearest}{family}",
     [FINDING_NO_EQUILIBRIUM] = "no equilibrium lies there{instead}",
     [FINDING_EQUILIBRIUM_OPEN] = "an equilibrium lies there",
-    [FINDING_TOTAL_MAY_BE_MISSING] = "an equilibrium lies there, but perhaps not on the initial "
-                                     "state's level: the search for conserved totals was cut short",
+    [FINDING_TOTAL_MAY_BE_MISSING] = "the search for conserved totals was cut short, so it is not "
+                                     "known which points lie on the initial state's level",
     [FINDING_STABILITY_AGREES] = STABILITY,
     [FINDING_STABILITY_DIFFERS] = STABILITY,
     [FINDING_EXAMPLE_DIFFERS] = STABILITY,
