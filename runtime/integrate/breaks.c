@@ -49,7 +49,7 @@ static void forget_old_breaks(PpmDelays *delays) {
         if (delays->problem->model->delays[j].in_rates && passed <= old)
             old = passed ? passed - 1 : 0;
     }
-    if (!old)
+    if (!old || !delays->breaks)
         return;
     delays->break_count -= old;
     memmove(delays->breaks, delays->breaks + old, delays->break_count * sizeof(PpmBreak));

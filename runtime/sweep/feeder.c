@@ -79,7 +79,7 @@ static void allocate_group(const Feeder *feeder, PpmLaneGroup *group) {
     const size_t width = feeder->width, params = feeder->sweep->model->param_count;
     const size_t rows =
         SINGLE + BY_STATE * feeder->n + params + feeder->sweep->lanes->constant_count;
-    double *block = PPM_TAKE(&feeder->worker->memory, double, rows *width + PPM_LANE_ALIGNMENT);
+    double *block = PPM_TAKE(&feeder->worker->memory, double, PPM_LANE_ALIGNMENT + rows * width);
     if (!block)
         return;
     while ((uintptr_t)block % PPM_LANE_ALIGNMENT)

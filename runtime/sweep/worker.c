@@ -132,7 +132,7 @@ static PpmStatus measure_exponents(PpmWorker *worker, double until) {
     const size_t count = worker->sweep->exponents;
     if (carry_tangents(worker, worker->transient))
         return PPM_FAILED;
-    // No rate reads the growth, so it can be counted afresh from here without a restart.
+    // Nothing else depends on the growth, so it can be counted afresh without a restart.
     memset(worker->path->z + worker->path->problem->n - count, 0, count * sizeof(double));
     if (carry_tangents(worker, until))
         return PPM_FAILED;

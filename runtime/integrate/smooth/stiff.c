@@ -12,7 +12,7 @@ enum { ALWAYS_DENSE = 24, DENSE_BY_DIFFERENCES = 300, KRYLOV_SIZE = 30, RETRY = 
 static const double TIGHTER = 0.02, TIGHTEST = 2e-14;
 // A short way along the slope, as a share of an explicit step.
 static const double FIRST_REACH = 1e-3;
-// Its own limit of 7 is too few for a first step that must shrink by many orders.
+// CVODE's own limit of 7 failed error tests lets a step shrink by only a few orders.
 enum { MOST_FAILED_TESTS = 20, MOST_IDLE_STEPS = 200 };
 
 struct PpmStiff {
