@@ -16,6 +16,7 @@ enum { LONGEST_COORDINATE = 40, EIGENVALUES_SHOWN = 4 };
     ", so no cycle lies there"
 
 // Those that are inapplicable or fruitless complete the opening that claim_reason() gives them.
+// NOLINTBEGIN(bugprone-suspicious-missing-comma): with designators, no comma can go missing
 static const char *const sentences[] = {
     [FINDING_HAS_EVENTS] =
         "a model with events, whose equations do not say all that its solutions do",
@@ -103,6 +104,7 @@ static const char *const sentences[] = {
         "for every eta > 0, W' + eta*W grows without bound along {other} as {s} grows",
     [FINDING_W_BOUND_OPEN] = "W' + eta*W has an upper bound for some eta > 0",
 };
+// NOLINTEND(bugprone-suspicious-missing-comma)
 
 const char *claim_verdict_word(const Judgement *judgement) {
     static const char *const words[] = {
