@@ -20,7 +20,7 @@ static const ulong PRIME = (UWORD(1) << 61) - 1;
 // A missed total spoils all that follows, so the search may take much of the budget.
 static const double TOTALS_SHARE = 0.5;
 // In nanoseconds: to sample a node and each argument, and to eliminate, by the cube of the states.
-static const double SAMPLE_COST = 8, ELIMINATION_COST = 0.5, NANOSECOND = 1e-9;
+static const double SAMPLE_COST = 8, ELIMINATION_COST = 0.5;
 
 // The finaliser of SplitMix64, whose values obey no algebraic law.
 static ulong scrambled(ulong x) {
@@ -73,7 +73,7 @@ static ExprList *find_members(Arena *arena, ExprPool *pool, ExprList changes, Pp
     }
     const double cost =
         (double)n * (SAMPLE_COST * (double)size + ELIMINATION_COST * (double)(n * n));
-    if (NANOSECOND * cost > ppm_budget_left(budget))
+    if (PPM_NANOSECOND * cost > ppm_budget_left(budget))
         return NULL;
     ppm_charge(budget.context, cost);
     ulong *residues = ARENA_NEW(arena, ulong, ids);

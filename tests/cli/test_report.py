@@ -194,6 +194,12 @@ def test_report_takes_its_children_and_theirs_with_it(ppm, number):
     wait_for(lambda: not any(map(is_running, family)))
 
 
+def test_report_says_when_the_limit_on_processor_time_cuts_in(ppm):
+    line = f'ulimit -S -t 2; "$0" report {ppm.write(ENDLESS)} --budget 100'
+    result = ppm.program("sh", "-c", line, BUILD / "ppm")
+    assert "Trajectories. This part is incomplete: the clock stopped it" in findings(result.out)
+
+
 def test_report_says_when_a_part_runs_out_of_memory(ppm):
     ppm.write("state x[1..3000] = 0.1\nx[i]' = -x[i]*sum(j in 1..3000, x[j])\nuntil 1e-3\n")
     result = ppm.program("sh", "-c", 'ulimit -v 200000; "$0" report m.ppm', BUILD / "ppm")

@@ -45,17 +45,12 @@ static const Expr *unknown(const SlotModel *b, size_t i) {
     return i < b->n ? symbol(b, i) : b->params[i - b->n];
 }
 
-// The model's index of an independent state.
-static size_t kept(const SlotModel *b, size_t j) {
-    return b->meaning->independent.items[j]->index;
-}
-
 static void add_slots(SlotModel *b, const Expr *time) {
     if (expr_list_find(b->times, time) < b->times.count)
         return;
     ExprMap slots = {.arena = b->arena};
     for (size_t j = 0; j < b->n; j++) {
-        expr_map_put(&slots, state(b, kept(b, j)), symbol(b, slot_count(b) + j));
+        expr_map_put(&slots, b->meaning->independent.items[j], symbol(b, slot_count(b) + j));
         expr_map_put(&b->to_rest, symbol(b, slot_count(b) + j), symbol(b, j));
     }
     for (size_t i = 0; i < b->model->state_count; i++)
@@ -195,7 +190,7 @@ static void add_margin(SlotModel *b, ExprList *list, size_t index, bool upper) {
 static ExprList margin_outputs(SlotModel *b) {
     ExprList list = {0};
     for (size_t j = 0; j < b->n; j++)
-        add_margin(b, &list, kept(b, j), false);
+        add_margin(b, &list, b->meaning->independent.items[j]->index, false);
     for (size_t i = 0; i < b->model->state_count; i++) {
         add_margin(b, &list, i, true);
         if (b->meaning->values[i] != state(b, i))
@@ -273,9 +268,10 @@ static bool check_lags(SlotModel *b, const BifurcationOptions *options, PpmSyste
 static void describe_states(SlotModel *b, PpmSystem *system) {
     bool *positive = ARENA_NEW(b->arena, bool, b->n), *vanishes = ARENA_NEW(b->arena, bool, b->n);
     for (size_t j = 0; j < b->n; j++) {
-        const Expr *lower = b->meaning->lower[kept(b, j)];
+        const size_t i = b->meaning->independent.items[j]->index;
+        const Expr *lower = b->meaning->lower[i];
         positive[j] = lower && lower->kind == EXPR_NUMBER && lower->value >= 0;
-        vanishes[j] = positive[j] && lower->value == 0 && meaning_vanishes(b->meaning, kept(b, j));
+        vanishes[j] = positive[j] && lower->value == 0 && meaning_vanishes(b->meaning, i);
     }
     system->positive = positive;
     system->vanishes = vanishes;

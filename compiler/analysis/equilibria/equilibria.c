@@ -66,7 +66,7 @@ static void search(Arena *arena, ModelMeaning meaning, PpmBudget budget, Equilib
     solver.budget = (PpmBudget){budget.context, budget.until + GRACE_SHARE * seconds};
     keep_gaps(arena, &solver, &dynamics.problem, result);
     gather_families(arena, &solver, result);
-    if (solver.roots)
+    if (solver.root_count)
         qsort_r(solver.roots, solver.root_count, sizeof(Root), root_order, &solver.state_count);
     for (size_t k = 0; k < solver.root_count; k++) {
         Equilibrium point = point_of(arena, &solver.roots[k], n);

@@ -230,7 +230,7 @@ static void seek_exit(Site *site, Equilibrium *point) {
     const ExprList states = site->dynamics->meaning.independent;
     for (size_t i = 0; i < 2 * states.count && !ppm_budget_spent(site->approach.budget); i++) {
         const bool axis = i < states.count;
-        const size_t k = i % states.count;
+        const size_t k = axis ? i : i - states.count;
         if (axis ? leaves_along_axis(site, k) : leaves_within_face(site, k)) {
             point->stability = PPM_UNSTABLE;
             point->caveat.leaves = axis ? LEAVES_ALONG_AXIS : LEAVES_WITHIN_FACE;

@@ -15,7 +15,7 @@ typedef struct {
     Arena *arena, *scratch;
     const Model *model;
     ExprList free;
-    arb_ptr values; // of the free parameters
+    BallPoint *precise; // remembers the free parameters' values
     Dynamics dynamics;
     Assumptions assumptions;
 } FormSearch;
@@ -49,15 +49,9 @@ static void choose_symbols(FormSearch *work, bool zeros_too, Equilibria *result)
 
 static void give_parameters(const FormSearch *work, BallPoint *point) {
     for (size_t i = 0; i < work->free.count; i++)
-        ball_give(point, work->free.items[i], work->values + i);
-}
-
-static void find_parameter_values(FormSearch *work) {
-    BallPoint point = ball_point(work->scratch, work->model->pool, 4L * FIRST_PRECISION);
-    work->values = balls_new(work->scratch, work->free.count);
-    for (size_t i = 0; i < work->free.count; i++)
-        arb_set(work->values + i,
-                ball_evaluate(&point, work->model->params[work->free.items[i]->index].definition));
+        ball_give(point, work->free.items[i],
+                  ball_evaluate(work->precise,
+                                work->model->params[work->free.items[i]->index].definition));
 }
 
 static bool gives_point(const Problem *form, Site *site) {
@@ -224,7 +218,8 @@ void find_closed_forms(Arena *arena, const Root *roots, PpmBudget budget, Equili
     if (work.dynamics.meaning.totals.count != result->totals.count)
         choose_symbols(&work, false, result);
     result->piecewise = work.dynamics.meaning.uses & USES_SWITCH;
-    find_parameter_values(&work);
+    BallPoint precise = ball_point(work.scratch, model->pool, 4L * FIRST_PRECISION);
+    work.precise = &precise;
     Problem *problem = &work.dynamics.problem;
     problem->positive = result->assumed_positive;
     work.assumptions =
