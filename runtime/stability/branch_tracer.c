@@ -14,16 +14,16 @@ bool ppm_tracer_init(PpmTracer *tracer, const PpmSystem *system, const PpmRange 
                      const double usual[2], PpmBudget budget, PpmWorkspace *workspace) {
     const size_t size = system->n + 3, area = size * size;
     *tracer = (PpmTracer){.workspace = workspace,
+                          .axis = system->n + (ranges[0].low == ranges[0].high),
+                          .diagram.branches = PPM_TAKE(workspace, PpmBranch, PPM_MOST_BRANCHES),
                           .matrix = PPM_TAKE(workspace, double, area),
                           .start = PPM_TAKE(workspace, double, size),
                           .heading = PPM_TAKE(workspace, double, size),
                           .pivots = PPM_TAKE(workspace, int, size)};
-    return ppm_field_init(&tracer->field, system, ranges, usual, budget, workspace) &&
-           ppm_mode_init(&tracer->mode, &tracer->field, workspace);
-}
-
-size_t ppm_tracer_axis(const PpmTracer *tracer) {
-    return tracer->field.n + (tracer->field.ranges[0].low == tracer->field.ranges[0].high);
+    ppm_field_init(&tracer->field, system, ranges, usual, budget, workspace);
+    tracer->mode = ppm_mode(&tracer->field);
+    tracer->curve = ppm_equilibrium_curve(tracer);
+    return !workspace->failed;
 }
 
 // LAPACK sees the transpose and so pivots within rows, whose scales then do not matter.
@@ -51,24 +51,14 @@ bool ppm_tracer_solve(PpmTracer *tracer, size_t size, PpmCurveNewton *newton) {
     return true;
 }
 
-// Room for one more item. Unlike ppm_reserve it leaves the old list in place, for those who are
-// reading it while branches are added.
-static void *with_room(PpmTracer *tracer, void *items, size_t count, size_t size) {
-    if (count & (count - 1))
-        return items;
-    void *grown = ppm_workspace_take(tracer->workspace, count ? 2 * count : 1, size);
-    if (grown && count)
-        memcpy(grown, items, count * size);
-    return grown;
-}
-
 PpmSample *ppm_tracer_sample(PpmTracer *tracer, const double *z, double omega) {
     PpmField *field = &tracer->field;
     PpmBranch *branch = &tracer->branch;
     const size_t states = field->system->state_count;
-    PpmSample *samples = with_room(tracer, branch->samples, branch->sample_count, sizeof *samples);
     double *place = PPM_TAKE(tracer->workspace, double, field->width + 1 + states);
-    if (!samples || !place)
+    tracer->workspace->failed |=
+        !PPM_RESERVE(tracer->samples, tracer->sample_room, branch->sample_count + 1);
+    if (tracer->workspace->failed)
         return NULL;
     double *state = place + field->width + 1;
     ppm_copy(place, z, field->width);
@@ -76,16 +66,17 @@ PpmSample *ppm_tracer_sample(PpmTracer *tracer, const double *z, double omega) {
     place[field->width] = omega;
     const double *observed = ppm_field_observe(field, place);
     ppm_copy(state, observed, states);
-    branch->samples = samples;
-    samples[branch->sample_count] = (PpmSample){.params = {z[field->n], z[field->n + 1]},
-                                                .state = state,
-                                                .yield = observed[states],
-                                                .stability = PPM_UNDEFINED,
-                                                .omega = omega > 0 ? omega : NAN,
-                                                .period = omega > 0 ? 2 * M_PI / omega : NAN,
-                                                .lyapunov = NAN,
-                                                .place = place};
-    return &samples[branch->sample_count++];
+    branch->samples = tracer->samples;
+    PpmSample *sample = &branch->samples[branch->sample_count++];
+    *sample = (PpmSample){.params = {z[field->n], z[field->n + 1]},
+                          .state = state,
+                          .yield = observed[states],
+                          .stability = PPM_UNDEFINED,
+                          .omega = omega > 0 ? omega : NAN,
+                          .period = omega > 0 ? 2 * M_PI / omega : NAN,
+                          .lyapunov = NAN,
+                          .place = place};
+    return sample;
 }
 
 void ppm_sample_set_lyapunov(PpmSample *sample, double lyapunov) {
@@ -98,14 +89,15 @@ void ppm_sample_set_lyapunov(PpmSample *sample, double lyapunov) {
 
 bool ppm_tracer_keep(PpmTracer *tracer) {
     PpmDiagram *diagram = &tracer->diagram;
-    PpmBranch *branches =
-        with_room(tracer, diagram->branches, diagram->branch_count, sizeof *branches);
+    PpmBranch branch = tracer->branch;
+    PpmSample *samples = PPM_TAKE(tracer->workspace, PpmSample, branch.sample_count);
     bool *pinned = PPM_TAKE(tracer->workspace, bool, tracer->field.n);
-    if (!branches || !pinned)
-        return false;
-    tracer->branch.pinned = memcpy(pinned, tracer->field.pinned, tracer->field.n * sizeof *pinned);
-    branches[diagram->branch_count++] = tracer->branch;
-    diagram->branches = branches;
+    diagram->truncated |= diagram->branch_count == PPM_MOST_BRANCHES;
+    if (tracer->workspace->failed || diagram->truncated)
+        return diagram->truncated;
+    branch.samples = memcpy(samples, branch.samples, branch.sample_count * sizeof *samples);
+    branch.pinned = memcpy(pinned, tracer->field.pinned, tracer->field.n * sizeof *pinned);
+    diagram->branches[diagram->branch_count++] = branch;
     return true;
 }
 
@@ -136,10 +128,10 @@ static void rotate(PpmBranch *branch) {
     branch->samples[count] = branch->samples[0];
 }
 
-static PpmEnd follow(PpmTracer *tracer, PpmCurve *curve, const double *start, int sign) {
+static PpmEnd follow(PpmTracer *tracer, const PpmCurve *curve, int sign) {
     const PpmBranch *branch = &tracer->branch;
     tracer->wanted = 1;
-    const PpmEnd end = ppm_curve_follow(curve, start, NULL, sign);
+    const PpmEnd end = ppm_curve_follow(curve, tracer->start, NULL, sign);
     if (end == PPM_END_UNFINISHED && branch->sample_count > 0 &&
         ppm_field_excess(&tracer->field, ppm_branch_end(branch, true)->place) > STALLED_FAR)
         return PPM_END_UNBOUNDED;
@@ -157,11 +149,12 @@ static bool moves(const PpmField *field, const PpmBranch *branch) {
     return false;
 }
 
-bool ppm_trace_both_ways(PpmTracer *tracer, PpmCurve *curve, PpmPointType curve_of,
-                         const double *start) {
+bool ppm_trace_both_ways(PpmTracer *tracer, const PpmCurve *curve, PpmPointType curve_of) {
+    if (tracer->diagram.truncated || ppm_tracer_knows(tracer, curve, curve_of))
+        return true;
     PpmBranch *branch = &tracer->branch;
     *branch = (PpmBranch){.kind = curve_of ? PPM_CURVE : PPM_EQUILIBRIA, .curve_of = curve_of};
-    branch->ends[0] = branch->ends[1] = follow(tracer, curve, start, 1);
+    branch->ends[0] = branch->ends[1] = follow(tracer, curve, 1);
     if (branch->sample_count == 0)
         return false;
     if (branch->ends[0] == PPM_END_CLOSED) {
@@ -169,25 +162,23 @@ bool ppm_trace_both_ways(PpmTracer *tracer, PpmCurve *curve, PpmPointType curve_
     } else {
         reverse(branch);
         branch->sample_count--; // the start, which comes again
-        branch->ends[1] = follow(tracer, curve, start, -1);
+        branch->ends[1] = follow(tracer, curve, -1);
     }
     const bool stuck =
         branch->ends[0] == PPM_END_UNFINISHED && branch->ends[1] == PPM_END_UNFINISHED;
     if (branch->sample_count < (stuck ? FEWEST_IF_STUCK : 2) || !moves(&tracer->field, branch))
         return false;
-    const size_t axis = curve->ranges[0].index;
-    if (branch->samples[0].place[axis] > ppm_branch_end(branch, true)->place[axis])
+    if (branch->samples[0].place[tracer->axis] > ppm_branch_end(branch, true)->place[tracer->axis])
         reverse(branch);
     return ppm_tracer_keep(tracer);
 }
 
-bool ppm_tracer_knows(const PpmTracer *tracer, const PpmCurve *curve, PpmPointType curve_of,
-                      const double *z) {
+bool ppm_tracer_knows(const PpmTracer *tracer, const PpmCurve *curve, PpmPointType curve_of) {
     for (size_t b = 0; b < tracer->diagram.branch_count; b++) {
         const PpmBranch *branch = &tracer->diagram.branches[b];
         if (branch->kind != PPM_CYCLES && branch->curve_of == curve_of &&
             memcmp(branch->pinned, tracer->field.pinned, tracer->field.n * sizeof(bool)) == 0 &&
-            ppm_curve_passes(curve, branch, z))
+            ppm_curve_passes(curve, branch, tracer->start))
             return true;
     }
     return false;

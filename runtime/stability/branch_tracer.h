@@ -9,10 +9,14 @@ typedef struct {
     PpmWorkspace *workspace;
     PpmField field;
     PpmMode mode;
+    PpmCurve curve; // of equilibria
+    size_t axis;    // the index in z of the parameter that varies along it
     PpmDiagram diagram;
     bool yield_peaks;
 
-    PpmBranch branch;                 // the one being followed
+    PpmBranch branch;   // the one being followed
+    PpmSample *samples; // its samples, on the heap until the tracer concludes
+    size_t sample_room;
     size_t explored;                  // branches whose branch points have been tried
     size_t wanted;                    // how many characteristic roots to ask for
     double *matrix, *start, *heading; // for n + 3 unknowns
@@ -36,7 +40,8 @@ void ppm_trace_cycles(PpmTracer *tracer);
 // meet it at Bogdanov–Takens points. Returns false if it could not be started.
 bool ppm_trace_locus(PpmTracer *tracer, const PpmSample *point);
 
-// Divides the branches into stretches and lists the points. More branches may be added later.
+// Divides the branches into stretches and lists the points. More branches may be added later, but
+// this must come last.
 void ppm_tracer_conclude(PpmTracer *tracer);
 
 // For the functions above.
@@ -46,19 +51,17 @@ enum { PPM_CLEAR_OF_ERROR = 100 }; // an eigenvalue may be a value that is withi
 // Adds a plain sample at z to the branch being followed; NULL if memory ran out.
 PpmSample *ppm_tracer_sample(PpmTracer *tracer, const double *z, double omega);
 void ppm_sample_set_lyapunov(PpmSample *sample, double lyapunov);
-// Follows a curve both ways from `start`, on the field's face, and adds it to the diagram.
-bool ppm_trace_both_ways(PpmTracer *tracer, PpmCurve *curve, PpmPointType curve_of,
-                         const double *start);
-// Adds the branch being followed to the diagram.
+// Follows a curve both ways from tracer->start, on the field's face, and adds it to the diagram,
+// unless it is known. Returns false if it could not be started.
+bool ppm_trace_both_ways(PpmTracer *tracer, const PpmCurve *curve, PpmPointType curve_of);
+// Adds the branch being followed to the diagram, or marks that truncated. False if memory ran out.
 bool ppm_tracer_keep(PpmTracer *tracer);
-// Whether z lies on a known branch of this kind and face.
-bool ppm_tracer_knows(const PpmTracer *tracer, const PpmCurve *curve, PpmPointType curve_of,
-                      const double *z);
+// Whether tracer->start lies on a known branch of this kind and face.
+bool ppm_tracer_knows(const PpmTracer *tracer, const PpmCurve *curve, PpmPointType curve_of);
 // The nearest other point of that type that was located, not extrapolated; NULL if none is near.
 const PpmSample *ppm_tracer_twin(const PpmTracer *tracer, const double *z, PpmPointType type);
-// The curve of equilibria, and the index in z of the parameter that varies along it.
+// For tracer->curve. Its room also does for a curve in two parameters.
 PpmCurve ppm_equilibrium_curve(PpmTracer *tracer);
-size_t ppm_tracer_axis(const PpmTracer *tracer);
 
 // Finishes a curve's `solve`. The first size − 1 rows of tracer->matrix hold F', and newton->step
 // holds F; both are overwritten.

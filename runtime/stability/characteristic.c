@@ -19,14 +19,27 @@ static const double LEAST_RADIUS = 1e-150, TINY_RADIUS = 1e-40, DEEP_NOISE = 1e8
 static const double LEAST_GROWTH = 2.5, MOST_GROWTH = 1e3, LEAP = 1e6;
 static const double GREATEST_EXP = 700; // beyond which exp overflows
 
+// The members of a pair rank alike, so that repeated pairs stay whole.
+static bool precedes(PpmEigenvalue a, PpmEigenvalue b, bool discrete) {
+    const double x = discrete ? hypot(a.re, a.im) : a.re, y = discrete ? hypot(b.re, b.im) : b.re;
+    if (x != y)
+        return x > y;
+    return a.re != b.re ? a.re > b.re : fabs(a.im) > fabs(b.im);
+}
+
 void ppm_roots_add(PpmRoots *roots, PpmComplex value, double error) {
-    const double re = creal(value) + 0.0, im = cimag(value) + 0.0;
+    const PpmEigenvalue root = {creal(value) + 0.0, cimag(value) + 0.0, error};
     roots->failed |= !PPM_RESERVE(roots->values, roots->capacity, roots->count + 2);
-    if (roots->failed || im < 0)
+    if (roots->failed || root.im < 0)
         return;
-    roots->values[roots->count++] = (PpmEigenvalue){re, im, error};
-    if (im > 0)
-        roots->values[roots->count++] = (PpmEigenvalue){re, -im, error};
+    const size_t members = root.im > 0 ? 2 : 1;
+    size_t at = roots->count;
+    for (; at > 0 && precedes(root, roots->values[at - 1], roots->discrete); at--)
+        roots->values[at - 1 + members] = roots->values[at - 1];
+    roots->values[at] = root;
+    if (root.im > 0)
+        roots->values[at + 1] = (PpmEigenvalue){root.re, -root.im, error};
+    roots->count += members;
 }
 
 double ppm_longest_lag(const PpmCharacteristic *delta, size_t state) {
@@ -46,21 +59,28 @@ static double magnitude(PpmComplex z) {
     return fabs(creal(z)) + fabs(cimag(z));
 }
 
-static DeterminantProbe probe(const PpmCharacteristic *delta, PpmComplex lambda) {
+const PpmComplex *ppm_invert_delta(const PpmCharacteristic *delta, PpmComplex lambda,
+                                   double radius) {
     const size_t n = delta->n, area = n * n;
-    PpmComplex *matrix = delta->scratch, *inverse = matrix + area; // which comes out transposed
+    PpmComplex *matrix = delta->scratch, *inverse = matrix + area;
     for (size_t i = 0; i < area; i++) {
         inverse[i] = i % (n + 1) == 0;
         matrix[i] = inverse[i] * lambda;
     }
     for (size_t k = 0; k < delta->terms; k++) {
-        const PpmComplex factor = cexp(-lambda * delta->lags[k]);
+        const PpmComplex factor = radius * delta->lags[k] < 1 ? cexp(-lambda * delta->lags[k]) : 0;
         for (size_t i = 0; i < area; i++)
             matrix[i] -= factor * delta->matrices[k * area + i];
     }
+    return ppm_solve_complex(n, matrix, n, inverse) ? inverse : NULL;
+}
+
+static DeterminantProbe probe(const PpmCharacteristic *delta, PpmComplex lambda) {
+    const size_t n = delta->n, area = n * n;
+    const PpmComplex *inverse = ppm_invert_delta(delta, lambda, 0);
     ppm_charge(delta->budget.context,
                ppm_solve_work(n, n, true) + (double)(delta->terms * (250 + 16 * area)));
-    if (!ppm_solve_complex(n, matrix, n, inverse))
+    if (!inverse)
         return (DeterminantProbe){0, INFINITY};
     DeterminantProbe result = {0};
     for (size_t i = 0; i < area; i += n + 1) {

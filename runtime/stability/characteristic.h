@@ -14,10 +14,12 @@ typedef struct {
     PpmBudget budget;
 } PpmCharacteristic;
 
+// Kept in the order of a spectrum.
 typedef struct {
     PpmEigenvalue *values;
     size_t count, capacity;
-    bool failed; // memory ran out
+    bool discrete;
+    bool failed, out_of_budget; // memory ran out; the search was cut short
 } PpmRoots;
 
 // Adds a real root, or a pair by its upper member; the lower is passed over.
@@ -25,6 +27,11 @@ void ppm_roots_add(PpmRoots *roots, PpmComplex value, double error);
 
 // The longest lag with which a state is read, or 0.
 double ppm_longest_lag(const PpmCharacteristic *delta, size_t state);
+
+// The transpose of Δ(λ)⁻¹, in the scratch; or NULL. Terms whose phase turns by a radian or more
+// within `radius` of λ are left out. The caller charges the work.
+const PpmComplex *ppm_invert_delta(const PpmCharacteristic *delta, PpmComplex lambda,
+                                   double radius);
 
 // Moves roots[0..moving) onto roots of det Δ by Newton's method, each repelled by all the others
 // of roots[0..count) so that no two settle on one simple root (Aberth, 1973). `errors` gets an
@@ -36,9 +43,8 @@ void ppm_refine_roots(const PpmCharacteristic *delta, PpmComplex *roots, size_t 
 // How far the errors in the entries can move a root, simple or not.
 double ppm_root_error(const PpmCharacteristic *delta, PpmComplex root);
 
-// Adds every root that is not stable and at least the `wanted` rightmost, when there are delays.
-// `most_unstable` is as in spectrum.h. Returns the real part above which none is missing.
-double ppm_delay_roots(const PpmCharacteristic *delta, size_t wanted, size_t most_unstable,
-                       PpmRoots *roots);
+// Adds every root that is not stable and the rightmost that are wanted, when there are delays.
+// Returns the real part above which none is missing.
+double ppm_delay_roots(const PpmCharacteristic *delta, PpmRootsWanted wanted, PpmRoots *roots);
 
 #endif

@@ -25,7 +25,7 @@ typedef struct {
     double gauss[PPM_DEGREE], weights[PPM_DEGREE];
     double values[PPM_DEGREE][PPM_DEGREE + 1], slopes[PPM_DEGREE][PPM_DEGREE + 1];
 
-    double *y, *place;        // a point, in coordinates and as the field's z
+    double *place;            // a point, as the field's z
     double *rates, *jacobian; // there, in units: n, and n × (n + 1) with the parameter last
     double *blocks, *spare;   // scratch, for solving and for the multipliers
 } PpmOrbit;
@@ -38,7 +38,7 @@ double ppm_orbit_span(const PpmOrbit *orbit, const double *z, size_t interval);
 // The coordinates at point number `point`, counted round the orbit.
 const double *ppm_orbit_point(const PpmOrbit *orbit, const double *z, size_t point);
 
-// Moves `y` and `place` to a fraction u of an interval; or to a time, taken modulo 1.
+// Moves `place` to a fraction u of an interval; or to a time, taken modulo 1.
 void ppm_orbit_go(PpmOrbit *orbit, const double *z, size_t interval, double u);
 void ppm_orbit_go_to_time(PpmOrbit *orbit, const double *z, double time);
 // Fills `rates` and `jacobian` there. The pinned states' own block is left 0 unless `transverse`.

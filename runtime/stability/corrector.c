@@ -1,10 +1,11 @@
 // Newton's method across a curve, and the ways of getting onto one.
 #include <math.h>
+#include <string.h>
 
 #include "runtime/core/bounded_newton.h"
 #include "runtime/stability/curve_walk.h"
 
-enum { MOST_CORRECTIONS = 12, MOST_APPROACHES = 50 };
+enum { MOST_CORRECTIONS = 12, MOST_APPROACHES = 50, WALK_VECTORS = 14 };
 // A step this short leaves an error near its square. Rounding may keep steps up to NOISY.
 static const double CONVERGED = 1e-10, NOISY = 1e-7;
 // Among very short strides the error must be smaller still, or it would pass for a bend.
@@ -13,35 +14,26 @@ static const double ERROR_PER_STRIDE = 1e-3;
 // and across it.
 static const double ARC_REACH = 0.6, ARC_BULGE = 0.2;
 
-bool ppm_walk_open(PpmWalk *walk, const PpmCurve *curve, const double *z) {
-    *walk = (PpmWalk){.curve = curve, .stride = INFINITY, .end = PPM_END_UNFINISHED};
-    double **const vectors[] = {
-        &walk->previous.z, &walk->previous.tangent, &walk->here.z,  &walk->here.tangent,
-        &walk->next.z,     &walk->next.tangent,     &walk->probe.z, &walk->probe.tangent,
-        &walk->scale,      &walk->normal,           &walk->step,    &walk->spare,
-        &walk->home,       &walk->last_estimate};
-    const size_t count = sizeof vectors / sizeof *vectors;
-    double *room =
-        PPM_TAKE(&walk->workspace, double, 3 * curve->margin_count + count * curve->capacity);
-    if (!room)
-        return false;
-    for (size_t i = 0; i < count; i++)
-        *vectors[i] = room + i * curve->capacity;
-    walk->margins = room + count * curve->capacity;
-    walk->slack = walk->margins + 2 * curve->margin_count;
-    ppm_copy(walk->here.z, z, curve->size);
-    ppm_walk_rescale(walk);
-    ppm_charge(curve->budget.context, 300 + 10 * (double)curve->capacity);
-    return true;
+double *ppm_curve_room(PpmWorkspace *workspace, size_t capacity, size_t margin_count) {
+    return PPM_TAKE(workspace, double, 3 * margin_count + WALK_VECTORS * capacity);
 }
 
-void ppm_walk_close(PpmWalk *walk) {
-    ppm_spectrum_free(&walk->previous.spectrum);
-    ppm_spectrum_free(&walk->here.spectrum);
-    ppm_spectrum_free(&walk->next.spectrum);
-    ppm_spectrum_free(&walk->probe.spectrum);
-    walk->curve->workspace->failed |= walk->workspace.failed;
-    ppm_workspace_free(&walk->workspace);
+PpmWalk ppm_walk_from(const PpmCurve *curve, const double *z) {
+    PpmWalk walk = {.curve = curve, .stride = INFINITY, .end = PPM_END_UNFINISHED};
+    double **const vectors[WALK_VECTORS] = {
+        &walk.previous.z, &walk.previous.tangent, &walk.here.z,  &walk.here.tangent,
+        &walk.next.z,     &walk.next.tangent,     &walk.probe.z, &walk.probe.tangent,
+        &walk.scale,      &walk.normal,           &walk.step,    &walk.spare,
+        &walk.home,       &walk.last_estimate};
+    for (size_t i = 0; i < WALK_VECTORS; i++)
+        *vectors[i] = memset(curve->room + i * curve->capacity, 0, curve->capacity * sizeof *z);
+    walk.slack =
+        memset(curve->room + WALK_VECTORS * curve->capacity, 0, curve->margin_count * sizeof *z);
+    walk.margins = walk.slack + curve->margin_count;
+    ppm_copy(walk.here.z, z, curve->size);
+    ppm_walk_rescale(&walk);
+    ppm_charge(curve->budget.context, 300 + 10 * (double)curve->capacity);
+    return walk;
 }
 
 double ppm_walk_dot(const PpmWalk *walk, const double *a, const double *b) {
@@ -138,30 +130,24 @@ void ppm_walk_measure(const PpmWalk *walk, PpmNode *node, bool spectrum) {
 
 void ppm_walk_visit(PpmWalk *walk, const PpmNode *node, const PpmCurveEvent *event) {
     const PpmCurve *curve = walk->curve;
-    walk->stopped = walk->stopped || ppm_budget_spent(curve->budget) ||
-                    !curve->methods.visit(curve->context, node, event, &walk->end);
-}
-
-static bool step_off(PpmWalk *walk, const double *heading, double distance) {
-    PpmNode *node = &walk->here;
-    ppm_walk_aim(walk, NULL);
-    if (heading)
-        ppm_copy(node->tangent, heading, walk->curve->size);
-    else if (!ppm_walk_linearise(walk, node))
-        return false;
-    ppm_walk_normalise(walk, node->tangent);
-    ppm_walk_move(walk, node->z, node->z, distance, node->tangent);
-    ppm_walk_aim(walk, node->tangent);
-    return ppm_walk_correct(walk, node) > 0;
+    walk->stopped |= curve->workspace->failed || ppm_budget_spent(curve->budget);
+    if (!walk->stopped)
+        walk->end = curve->methods.visit(curve->context, node, event);
+    walk->stopped |= walk->end != PPM_END_UNFINISHED;
 }
 
 bool ppm_curve_step_off(const PpmCurve *curve, double *z, const double *heading, double distance) {
-    PpmWalk walk;
-    const bool done = ppm_walk_open(&walk, curve, z) && step_off(&walk, heading, distance);
-    if (done)
-        ppm_copy(z, walk.here.z, curve->size);
-    ppm_walk_close(&walk);
-    return done;
+    PpmWalk walk = ppm_walk_from(curve, z);
+    PpmNode node = {.z = z, .tangent = walk.here.tangent};
+    ppm_walk_aim(&walk, NULL);
+    if (heading)
+        ppm_copy(node.tangent, heading, curve->size);
+    else if (!ppm_walk_linearise(&walk, &node))
+        return false;
+    ppm_walk_normalise(&walk, node.tangent);
+    ppm_walk_move(&walk, z, z, distance, node.tangent);
+    ppm_walk_aim(&walk, node.tangent);
+    return ppm_walk_correct(&walk, &node) > 0;
 }
 
 typedef struct {
@@ -195,24 +181,16 @@ static bool approach_is_inside(void *context, const double *z) {
 }
 
 bool ppm_curve_approach(const PpmCurve *curve, double *z, double stretch) {
-    CurveApproach approach = {.stretch = stretch};
-    PpmWalk *walk = &approach.walk;
-    const bool done =
-        ppm_walk_open(walk, curve, z) &&
-        ppm_bounded_newton(&(PpmBoundedNewton){
-            curve->size, walk->here.z, walk->step, MOST_APPROACHES, curve->budget, &approach,
-            step_towards_curve, .is_inside = approach_is_inside, .trial = walk->spare});
-    if (done)
-        ppm_copy(z, walk->here.z, curve->size);
-    ppm_walk_close(walk);
-    return done;
+    CurveApproach approach = {ppm_walk_from(curve, z), stretch};
+    approach.walk.here.z = z;
+    return ppm_bounded_newton(&(PpmBoundedNewton){
+        curve->size, z, approach.walk.step, MOST_APPROACHES, curve->budget, &approach,
+        step_towards_curve, .is_inside = approach_is_inside, .trial = approach.walk.spare});
 }
 
 bool ppm_curve_is_inside(const PpmCurve *curve, const double *z) {
-    PpmWalk walk;
-    const bool inside = ppm_walk_open(&walk, curve, z) && ppm_walk_is_inside(&walk, z);
-    ppm_walk_close(&walk);
-    return inside;
+    PpmWalk walk = ppm_walk_from(curve, z);
+    return ppm_walk_is_inside(&walk, z);
 }
 
 // Whether `here` is on the arc between two neighbouring samples. If it is near their chord, the
@@ -237,12 +215,10 @@ static bool is_on_arc(PpmWalk *walk, const double *from, const double *to) {
 }
 
 bool ppm_curve_passes(const PpmCurve *curve, const PpmBranch *branch, const double *z) {
-    PpmWalk walk;
-    const bool open = ppm_walk_open(&walk, curve, z);
-    bool passes = false;
+    PpmWalk walk = ppm_walk_from(curve, z);
     ppm_charge(curve->budget.context, (double)(branch->sample_count * (25 + 8 * curve->size)));
-    for (size_t i = 0; open && !passes && i < branch->sample_count; i++)
-        passes = is_on_arc(&walk, branch->samples[i ? i - 1 : 0].place, branch->samples[i].place);
-    ppm_walk_close(&walk);
-    return passes;
+    for (size_t i = 0; i < branch->sample_count; i++)
+        if (is_on_arc(&walk, branch->samples[i ? i - 1 : 0].place, branch->samples[i].place))
+            return true;
+    return false;
 }

@@ -9,23 +9,19 @@
 // As shares of the largest: a part of a null vector, and a sum of terms, that are only rounding.
 static const double UNEXCITED = 1e-11, CANCELLED = 1e-11;
 
-static size_t direction_size(const PpmField *field) {
-    return (field->system->delay_count + 1) * field->n + 2;
-}
-
-bool ppm_mode_init(PpmMode *mode, PpmField *field, PpmWorkspace *workspace) {
+PpmMode ppm_mode(PpmField *field) {
+    PpmWorkspace *workspace = field->workspace;
     const size_t n = field->n, area = n * n;
-    *mode = (PpmMode){.field = field,
-                      .left = PPM_TAKE(workspace, PpmComplex, n + 1),
-                      .right = PPM_TAKE(workspace, PpmComplex, n + 1),
-                      .excited = PPM_TAKE(workspace, bool, n),
-                      .active = PPM_TAKE(workspace, bool, n),
-                      .matrix = PPM_TAKE(workspace, PpmComplex, area),
-                      .directions = PPM_TAKE(workspace, PpmComplex, 3 * direction_size(field)),
-                      .vectors = PPM_TAKE(workspace, PpmComplex, n),
-                      .scale = PPM_TAKE(workspace, double, field->width),
-                      .outputs = PPM_TAKE(workspace, double, n)};
-    return !workspace->failed;
+    return (PpmMode){.field = field,
+                     .left = PPM_TAKE(workspace, PpmComplex, n + 1),
+                     .right = PPM_TAKE(workspace, PpmComplex, n + 1),
+                     .excited = PPM_TAKE(workspace, bool, n),
+                     .active = PPM_TAKE(workspace, bool, n),
+                     .matrix = PPM_TAKE(workspace, PpmComplex, area),
+                     .directions = PPM_TAKE(workspace, PpmComplex, 3 * field->direction_size),
+                     .vectors = PPM_TAKE(workspace, PpmComplex, n),
+                     .scale = PPM_TAKE(workspace, double, field->width),
+                     .outputs = PPM_TAKE(workspace, double, n)};
 }
 
 // exp(−iω·lag) for term k, where term 0 is the present.
@@ -101,7 +97,7 @@ PpmComplex ppm_mode_slope(const PpmMode *mode) {
 static void set_direction(PpmMode *mode, size_t slot, const PpmComplex *vector, double omega,
                           bool conjugate) {
     const PpmField *field = mode->field;
-    const size_t n = field->n, size = direction_size(field);
+    const size_t n = field->n, size = field->direction_size;
     PpmComplex *direction = mode->directions + slot * size;
     for (size_t at = 0; at + 2 < size; at++) {
         const PpmComplex value =
@@ -115,7 +111,7 @@ static void set_direction(PpmMode *mode, size_t slot, const PpmComplex *vector, 
 // so real and imaginary parts are taken in every combination.
 static void differentiate(PpmMode *mode, const double *z, size_t order) {
     PpmField *field = mode->field;
-    const size_t n = field->n, size = direction_size(field);
+    const size_t n = field->n, size = field->direction_size;
     ppm_charge(field->budget.context, (double)(size * (60 + (8U << order))));
     memset(mode->vectors, 0, n * sizeof *mode->vectors);
     for (size_t parts = 0; parts < 1U << order; parts++) {
@@ -150,7 +146,7 @@ static PpmComplex project(PpmMode *mode, const double *z, size_t order, double *
 
 PpmComplex ppm_mode_sensitivity(PpmMode *mode, const double *z, size_t unknown) {
     const PpmField *field = mode->field;
-    const size_t n = field->n, size = direction_size(field);
+    const size_t n = field->n, size = field->direction_size;
     set_direction(mode, 0, mode->right, mode->omega, false);
     for (size_t at = 0; at < size; at++)
         mode->directions[size + at] = unknown == (at + 2 < size ? at % n : n + 2 + at - size);

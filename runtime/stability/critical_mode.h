@@ -20,7 +20,7 @@ typedef struct {
     double *scale, *outputs;
 } PpmMode;
 
-bool ppm_mode_init(PpmMode *mode, PpmField *field, PpmWorkspace *workspace);
+PpmMode ppm_mode(PpmField *field); // in the field's workspace
 
 // Finds the mode at z on the field's face. The active states are then the free ones, or all if it
 // is transverse.

@@ -356,14 +356,17 @@ static bool begin(March *march, const double *heading, int sign) {
     return true;
 }
 
-PpmEnd ppm_curve_follow(PpmCurve *curve, const double *start, const double *heading, int sign) {
-    March march = {.length = FIRST, .foreseen = INFINITY};
-    if (ppm_walk_open(&march.walk, curve, start) && !ppm_budget_spent(curve->budget) &&
-        begin(&march, heading, sign))
+PpmEnd ppm_curve_follow(const PpmCurve *curve, const double *start, const double *heading,
+                        int sign) {
+    March march = {ppm_walk_from(curve, start), .length = FIRST, .foreseen = INFINITY};
+    if (!ppm_budget_spent(curve->budget) && begin(&march, heading, sign))
         for (size_t tries = 0; !march.walk.stopped && tries < curve->most_steps; tries++) {
             take_step(&march);
             march.walk.stopped |= ppm_budget_spent(curve->budget);
         }
-    ppm_walk_close(&march.walk);
+    ppm_spectrum_free(&march.walk.previous.spectrum);
+    ppm_spectrum_free(&march.walk.here.spectrum);
+    ppm_spectrum_free(&march.walk.next.spectrum);
+    ppm_spectrum_free(&march.walk.probe.spectrum);
     return march.walk.end;
 }

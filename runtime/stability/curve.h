@@ -49,9 +49,9 @@ typedef struct {
     void (*margins)(void *context, const double *z, double *margins);
     // Fills in the tests and, if asked, the spectrum.
     void (*measure)(void *context, PpmNode *node, bool spectrum);
-    // Receives the nodes in order; `event` is NULL at a plain one. Returns false, and a reason, to
-    // stop.
-    bool (*visit)(void *context, const PpmNode *node, const PpmCurveEvent *event, PpmEnd *end);
+    // Receives the nodes in order; `event` is NULL at a plain one. Returns the reason why the curve
+    // ends there, or PPM_END_UNFINISHED to go on.
+    PpmEnd (*visit)(void *context, const PpmNode *node, const PpmCurveEvent *event);
     // Optional: fits the equations to the node that the next step starts from, rewriting the node
     // if need be. Returns whether it must be corrected again.
     bool (*rebase)(void *context, PpmNode *node);
@@ -61,7 +61,8 @@ typedef struct {
     void *context;
     PpmCurveMethods methods;
     PpmBudget budget;        // once it is spent, no more nodes are visited
-    PpmWorkspace *workspace; // whose `failed` is set if memory runs out
+    PpmWorkspace *workspace; // likewise once it has failed
+    double *room;            // from ppm_curve_room(), for one of the calls below at a time
     size_t size, capacity;   // the number of unknowns, which `rebase` may change, and its limit
     PpmRange ranges[2];
     size_t range_count, margin_count;
@@ -71,11 +72,15 @@ typedef struct {
     size_t most_steps;
 } PpmCurve;
 
+double *ppm_curve_room(PpmWorkspace *workspace, size_t capacity, size_t margin_count);
+
 // Follows the curve from `start`, a point near it inside the domain, on the side of `heading`. A
 // NULL heading is any; `sign` is ±1. The last node visited may be extrapolated to an edge.
-PpmEnd ppm_curve_follow(PpmCurve *curve, const double *start, const double *heading, int sign);
+PpmEnd ppm_curve_follow(const PpmCurve *curve, const double *start, const double *heading,
+                        int sign);
 
 // Moves `z` a distance along `heading` (NULL: along the curve), and then across it onto the curve.
+// This and the next spoil `z` if they fail.
 bool ppm_curve_step_off(const PpmCurve *curve, double *z, const double *heading, double distance);
 // Moves `z` onto the curve from afar, by the shortest Newton steps that keep it in the domain.
 // The parameter's scale is multiplied by `stretch`: a small loop is found when it looks round.

@@ -8,7 +8,6 @@
 #include "runtime/core/bracket.h"
 #include "runtime/stability/curve_walk.h"
 
-enum { MOST_EVENTS = 32 }; // in one short step: more come from symmetry, and coincide
 // As shares of a step: how closely a zero is located, and when two have room for a node between.
 static const double LOCATED = 1e-11, APART = 1e-4;
 // As shares of a signal's size at a step's ends: it is 0; it all but vanishes; what is left of it
@@ -182,10 +181,10 @@ static bool is_second_of_pair(const PpmWalk *walk, size_t signal) {
 }
 
 void ppm_walk_visit_events(PpmWalk *walk) {
-    LocatedEvent found[MOST_EVENTS];
-    size_t count = 0;
     const size_t signals = signal_count(&walk->here, &walk->next);
-    for (size_t signal = 0; signal < signals && count < MOST_EVENTS; signal++) {
+    LocatedEvent *found = PPM_TAKE(walk->curve->workspace, LocatedEvent, signals);
+    size_t count = 0;
+    for (size_t signal = 0; found && signal < signals; signal++) {
         if (!changes_sign(walk, signal) || is_second_of_pair(walk, signal))
             continue;
         const LocatedEvent one = locate(walk, signal);

@@ -6,7 +6,6 @@
 
 typedef struct {
     const PpmCurve *curve;
-    PpmWorkspace workspace;
     PpmNode previous, here, next, probe;
     double *scale, *normal, *step, *spare; // the scale is that at `here`
     double *home, *last_estimate;          // the start; the edge as seen from `previous`
@@ -14,7 +13,7 @@ typedef struct {
     double behind;                         // the distance from `previous`; 0 if there is none
     double stride;                         // the length of the step being tried
     bool settled;                          // the equations held to rounding when last linearised
-    bool stopped;                          // by `visit`
+    bool stopped;                          // no more nodes are visited
     PpmEnd end;
 } PpmWalk;
 
@@ -25,9 +24,8 @@ static const double PPM_ON_BOUND = 1e-8;
 
 // corrector.c
 
-// Puts `here` at z. Close the walk whatever this returns.
-bool ppm_walk_open(PpmWalk *walk, const PpmCurve *curve, const double *z);
-void ppm_walk_close(PpmWalk *walk);
+// Puts `here` at z. Whoever then measures nodes must free their spectra.
+PpmWalk ppm_walk_from(const PpmCurve *curve, const double *z);
 double ppm_walk_dot(const PpmWalk *walk, const double *a, const double *b);
 double ppm_walk_distance(const PpmWalk *walk, const double *a, const double *b);
 // to = from + distance × direction

@@ -9,10 +9,8 @@
 #include "runtime/stability/collocation.h"
 
 enum { TURN };
-enum {
-    MOST_TRIES = 4000,
-    CLIMBS = 16
-}; // steps along a branch; halvings that leave 10 digits of a peak
+enum { MOST_TRIES = 4000 }; // steps along a branch
+enum { CLIMBS = 16 };       // halvings that leave 10 digits of a peak
 
 // Of the budget left, what one branch may take while other Hopf points wait.
 static const double BRANCH_SHARE = 0.5;
@@ -303,19 +301,19 @@ static PpmPointType classify(const Cycles *cycles, const PpmCurveEvent *event) {
     return onward && memchr(field->pinned, true, field->n) ? PPM_CYCLE_BRANCH : PPM_CYCLE_FOLD;
 }
 
-static bool visit(void *context, const PpmNode *node, const PpmCurveEvent *event, PpmEnd *end) {
+static PpmEnd visit(void *context, const PpmNode *node, const PpmCurveEvent *event) {
     Cycles *cycles = context;
     PpmTracer *tracer = cycles->tracer;
     const PpmSpectrum *spectrum = &node->spectrum;
     const PpmPointType type = event ? classify(cycles, event) : PPM_REGULAR;
     if (event && type == PPM_REGULAR && !event->at_end)
-        return true;
+        return PPM_END_UNFINISHED;
     measure_slowness(cycles, node->z);
     double *room = PPM_TAKE(tracer->workspace, double, 7 * tracer->field.system->state_count);
     PpmEigenvalue *multipliers = PPM_TAKE(tracer->workspace, PpmEigenvalue, spectrum->count);
     PpmSample *sample = ppm_tracer_sample(tracer, find_centre(cycles, node->z), 0);
     if (tracer->workspace->failed)
-        return false;
+        return PPM_END_UNFINISHED;
     describe_orbit(cycles, node->z, sample, room);
     sample->type = type;
     sample->period = exp(node->z[PPM_ORBIT_LOG_PERIOD]);
@@ -327,12 +325,11 @@ static bool visit(void *context, const PpmNode *node, const PpmCurveEvent *event
         multipliers[i] = spectrum->values[i];
     tracer->branch.limit = sample->params[0];
     if (period_diverges(cycles, SETTLED) || slows_to_rest(cycles))
-        *end = PPM_END_PERIOD;
-    else if (!event && sink_into_face(cycles))
-        *end = PPM_END_DOMAIN;
-    else if (ppm_field_excess(&tracer->field, sample->place) > UNBOUNDED)
-        *end = PPM_END_UNBOUNDED;
-    return *end == PPM_END_UNFINISHED;
+        return PPM_END_PERIOD;
+    if (!event && sink_into_face(cycles))
+        return PPM_END_DOMAIN;
+    return ppm_field_excess(&tracer->field, sample->place) > UNBOUNDED ? PPM_END_UNBOUNDED
+                                                                       : PPM_END_UNFINISHED;
 }
 
 // Sets `start` to the equilibrium, as an orbit, and `heading` to the oscillation about it.
@@ -437,6 +434,7 @@ void ppm_trace_cycles(PpmTracer *tracer) {
     cycles.curve =
         (PpmCurve){.context = &cycles,
                    .workspace = field->workspace,
+                   .room = ppm_curve_room(&workspace, capacity, field->system->margin_count + 1),
                    .capacity = capacity,
                    .ranges = {{PPM_ORBIT_PARAM, field->ranges[0].low, field->ranges[0].high}},
                    .range_count = 1,

@@ -5,7 +5,6 @@
 #include <complex.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "runtime/core/gauss.h"
 #include "runtime/core/workspace.h"
@@ -16,8 +15,8 @@
 static const double TILE = 14, FORGOTTEN = 40, DEEPEST = -600;
 static const double MARGIN = 1e-7; // likewise: the search goes this far past where it must
 // The verdict may take the whole budget. Stable roots only fill the list, and there may be none to
-// find, so they get this many times its effort and a little more, whatever the budget. Effort is
-// the sum of the cubes of the matrices' orders, and something for each tile.
+// find, so they get this many times its effort, and a little more for each unit of patience.
+// Effort is the sum of the cubes of the matrices' orders, and something for each tile.
 static const double LIST_PER_VERDICT = 8, LIST_EFFORT = 2e7, EMPTY_TILE = 200, FULL_TILE = 5e3;
 static const double INVERSE_SLACK = 1.01; // covers the rounding of an inverse
 static const double NUDGE = 1e-7; // lets two real guesses become a pair, and a pair two real roots
@@ -26,10 +25,10 @@ enum { MOST_DEGREE = 20 }; // enough for a whole tile
 
 typedef struct {
     const PpmCharacteristic *delta;
-    size_t wanted, most_unstable;
+    PpmRootsWanted wanted;
     size_t *remembered, remembered_count; // the states that appear with a delay
     double *comparison;                   // 2·n·n
-    PpmRoots found;                       // by falling real part
+    PpmRoots found;
     double effort, most_effort;
 } TileSearch;
 
@@ -74,30 +73,24 @@ static bool is_clear(const TileSearch *search, double re, double im) {
 static bool is_empty(const TileSearch *search, const Tile *tile, PpmComplex centre, double radius) {
     const PpmCharacteristic *delta = search->delta;
     const size_t n = delta->n, area = n * n;
-    PpmComplex *steady = delta->scratch, *inverse = steady + area;
     double *m = search->comparison, *rest = m + area;
     for (size_t i = 0; i < area; i++) {
-        inverse[i] = i % (n + 1) == 0;
-        steady[i] = inverse[i] * centre;
-        m[i] = creal(inverse[i]);
+        m[i] = i % (n + 1) == 0;
         rest[i] = m[i] * radius;
     }
     for (size_t k = 0; k < delta->terms; k++) {
         const double swing = fmin(radius * delta->lags[k], 1);
         const double size = exp(-tile->left * delta->lags[k]);
-        const PpmComplex factor = swing < 1 ? cexp(-centre * delta->lags[k]) : 0;
-        for (size_t i = 0; i < area; i++) {
-            const double a = delta->matrices[k * area + i];
-            steady[i] -= factor * a;
-            rest[i] += size * (swing * fabs(a) + delta->errors[k * area + i]);
-        }
+        for (size_t i = 0, at = k * area; i < area; i++, at++)
+            rest[i] += size * (swing * fabs(delta->matrices[at]) + delta->errors[at]);
     }
     ppm_charge(delta->budget.context,
                ppm_solve_work(n, n, true) +
                    (double)(delta->terms * (250 + 12 * area) + 15 * n * area));
-    if (!ppm_solve_complex(n, steady, n, inverse))
+    const PpmComplex *inverse = ppm_invert_delta(delta, centre, radius);
+    if (!inverse)
         return false;
-    for (size_t i = 0; i < area; i++) // the inverse comes out transposed
+    for (size_t i = 0; i < area; i++)
         for (size_t j = 0; j < n; j++)
             m[i % n * n + j] -= INVERSE_SLACK * cabs(inverse[i]) * rest[i / n * n + j];
     return is_m_matrix(n, m);
@@ -117,9 +110,10 @@ static double reach(const TileSearch *search, double re, bool upwards, double li
 // Roots to the left of this need not be found.
 static double cutoff(const TileSearch *search, double span) {
     const double margin = MARGIN / span;
-    if (search->found.count < search->wanted)
+    const size_t wanted = search->wanted.count;
+    if (search->found.count < wanted)
         return -INFINITY;
-    return search->wanted ? fmin(search->found.values[search->wanted - 1].re, 0) - margin : -margin;
+    return wanted ? fmin(search->found.values[wanted - 1].re, 0) - margin : -margin;
 }
 
 // The Chebyshev points of [−span, 0], from 0 down.
@@ -185,9 +179,8 @@ static bool is_near(const Tile *tile, PpmComplex z, double slack) {
 }
 
 // Tiles overlap. Each root known before this tile cancels one new one, which keeps multiplicities.
-static bool claim_known(const TileSearch *search, bool *claimed, size_t known, PpmComplex z,
-                        double error) {
-    for (size_t i = 0; i < known; i++) {
+static bool claim_known(const TileSearch *search, bool *claimed, PpmComplex z, double error) {
+    for (size_t i = 0; i < search->found.count; i++) {
         const PpmEigenvalue old = search->found.values[i];
         const double within = 4 * (error + old.error);
         if (!claimed[i] && fabs(cimag(z) - old.im) <= within &&
@@ -217,12 +210,13 @@ static bool keep_roots(TileSearch *search, const Tile *tile, PpmComplex *guesses
     for (size_t i = 0; i < near; i++) {
         sure = sure && (isfinite(errors[i]) || !inside[i]);
         if (isfinite(errors[i]) && cimag(guesses[i]) >= 0 &&
-            !claim_known(search, claimed, known, guesses[i], errors[i]))
-            ppm_roots_add(&search->found, guesses[i], errors[i]);
+            claim_known(search, claimed, guesses[i], errors[i]))
+            errors[i] = INFINITY;
     }
     ppm_charge(search->delta->budget.context, (double)(4 * known * near));
-    for (size_t i = known; i < search->found.count; i++)
-        ppm_insert_value(search->found.values, i, search->found.values[i], false);
+    for (size_t i = 0; i < near; i++)
+        if (isfinite(errors[i]))
+            ppm_roots_add(&search->found, guesses[i], errors[i]);
     return sure;
 }
 
@@ -258,8 +252,8 @@ static bool search_tile(TileSearch *search, const Tile *tile) {
     const double work = empty ? 0 : ppm_eigen_work(order, cimag(centre) != 0, false);
     search->effort +=
         empty ? pow((double)search->delta->n, 3) + EMPTY_TILE : pow((double)order, 3) + FULL_TILE;
-    const bool affordable =
-        search->effort <= search->most_effort && work < 1e9 * ppm_budget_left(budget);
+    search->found.out_of_budget |= work * PPM_NANOSECOND >= ppm_budget_left(budget);
+    const bool affordable = search->effort <= search->most_effort && !search->found.out_of_budget;
     if (!affordable || empty)
         return affordable;
     ppm_charge(budget.context, work);
@@ -284,7 +278,7 @@ static bool search_strip(TileSearch *search, double left, double right, double s
             tile.top = reach(search, tile.left, true, side / 2);
             tile.bottom = -tile.top;
         }
-        const size_t most = search->most_unstable;
+        const size_t most = search->wanted.most_unstable;
         const bool sated = search->found.count > most && search->found.values[most].re > 0;
         if (sated || !search_tile(search, &tile))
             return false;
@@ -317,7 +311,7 @@ static double search_all(TileSearch *search) {
     double edge = -MARGIN / span;
     if (!search_rightwards(search, edge))
         return INFINITY;
-    search->most_effort = LIST_PER_VERDICT * search->effort + LIST_EFFORT;
+    search->most_effort = LIST_PER_VERDICT * search->effort + search->wanted.patience * LIST_EFFORT;
     while (cutoff(search, span) < edge && edge * span > DEEPEST) {
         const double left = edge - TILE / 2 / span;
         if (!search_strip(search, left, edge, span))
@@ -327,14 +321,12 @@ static double search_all(TileSearch *search) {
     return fmax(edge, cutoff(search, span));
 }
 
-double ppm_delay_roots(const PpmCharacteristic *delta, size_t wanted, size_t most_unstable,
-                       PpmRoots *roots) {
+double ppm_delay_roots(const PpmCharacteristic *delta, PpmRootsWanted wanted, PpmRoots *roots) {
     const size_t n = delta->n;
     PpmWorkspace workspace = {0};
     TileSearch search = {.delta = delta,
                          .wanted = wanted,
                          .most_effort = INFINITY,
-                         .most_unstable = most_unstable,
                          .remembered = PPM_TAKE(&workspace, size_t, n),
                          .comparison = ppm_workspace_take(&workspace, 2 * n * n, sizeof(double))};
     for (size_t j = 0; j < n && !workspace.failed; j++)
@@ -346,6 +338,7 @@ double ppm_delay_roots(const PpmCharacteristic *delta, size_t wanted, size_t mos
         ppm_roots_add(roots, root.re + I * root.im, root.error);
     }
     roots->failed |= workspace.failed || search.found.failed;
+    roots->out_of_budget |= search.found.out_of_budget;
     free(search.found.values);
     ppm_workspace_free(&workspace);
     return edge;

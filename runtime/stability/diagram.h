@@ -93,10 +93,13 @@ typedef struct {
     bool changes_stability; // some branch through it is stable on one side only
 } PpmSpecialPoint;
 
+enum { PPM_MOST_BRANCHES = 4096 }; // the faces of twelve species
+
 typedef struct {
     PpmBranch *branches;
     PpmSpecialPoint *points; // each once, by rising first parameter
     size_t branch_count, point_count;
+    bool truncated; // there were more branches than that
 } PpmDiagram;
 
 // "fold", "cycle-flip", "bogdanov-takens"; "" for PPM_REGULAR.

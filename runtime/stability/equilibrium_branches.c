@@ -7,7 +7,7 @@
 #include "runtime/stability/branch_tracer.h"
 
 enum { TURN, CROSSING, YIELD };
-enum { MOST_BRANCHES = 4096, SCATTERED = 48, SCATTERED_ON_FACES = 8 };
+enum { SCATTERED = 48, SCATTERED_ON_FACES = 8 };
 enum { MOST_TRIES = 20000 }; // steps along a branch, which usually takes a few hundred
 // In ceilings: where a branch is taken to be unbounded, and how far out one is looked for.
 static const double UNBOUNDED = 1e8, FARTHEST_START = 1e4;
@@ -28,7 +28,7 @@ static bool solve(void *context, PpmCurveNewton *newton) {
     const size_t n = tracer->field.n, size = tracer->field.width;
     if (!ppm_field_equations(&tracer->field, size, tracer->matrix, newton))
         return false;
-    tracer->matrix[n * size + (ppm_tracer_axis(tracer) == n ? n + 1 : n)] = 1;
+    tracer->matrix[n * size + (tracer->axis == n ? n + 1 : n)] = 1;
     newton->step[n] = 0;
     return ppm_tracer_solve(tracer, size, newton);
 }
@@ -60,7 +60,7 @@ static double yield_slope(PpmField *field, const PpmNode *node, size_t axis) {
 
 static void measure(void *context, PpmNode *node, bool spectrum) {
     PpmTracer *tracer = context;
-    const size_t axis = ppm_tracer_axis(tracer);
+    const size_t axis = tracer->axis;
     const double param_scale = ppm_field_scale_of(&tracer->field, node->z, axis);
     if (fabs(node->tangent[axis]) > PPM_ROUNDING * param_scale)
         node->tests[TURN] = node->tangent[axis] / param_scale;
@@ -147,7 +147,7 @@ static PpmPointType classify(PpmTracer *tracer, const PpmNode *node, const PpmCu
 }
 
 static bool is_at_end(const PpmTracer *tracer, const double *z) {
-    const PpmRange *range = &tracer->field.ranges[ppm_tracer_axis(tracer) - tracer->field.n];
+    const PpmRange *range = tracer->curve.ranges;
     const double value = z[range->index];
     return fmin(value - range->low, range->high - value) <=
            ON_END * fmin(tracer->field.floors[range->index], range->high - range->low);
@@ -162,8 +162,7 @@ static bool is_news(PpmTracer *tracer, const PpmNode *node, const PpmCurveEvent 
     if (!event->at_end)
         return type != PPM_REGULAR;
     const PpmSample *last = ppm_branch_end(branch, true);
-    const size_t axis = ppm_tracer_axis(tracer);
-    if (last->place[axis] != node->z[axis])
+    if (last->place[tracer->axis] != node->z[tracer->axis])
         return true;
     if (ppm_sample_divides(last))
         return false;
@@ -171,16 +170,16 @@ static bool is_news(PpmTracer *tracer, const PpmNode *node, const PpmCurveEvent 
     return true;
 }
 
-static bool visit(void *context, const PpmNode *node, const PpmCurveEvent *event, PpmEnd *end) {
+static PpmEnd visit(void *context, const PpmNode *node, const PpmCurveEvent *event) {
     PpmTracer *tracer = context;
     const PpmPointType type = event ? classify(tracer, node, event) : PPM_REGULAR;
     if (event && !is_news(tracer, node, event, type))
-        return true;
+        return PPM_END_UNFINISHED;
     const bool turning = type == PPM_HOPF || type == PPM_TORUS;
     PpmSample *sample =
         ppm_tracer_sample(tracer, node->z, turning ? frequency(tracer, event->value) : 0);
     if (!sample)
-        return false;
+        return PPM_END_UNFINISHED;
     sample->type = type;
     sample->stability = node->spectrum.stability;
     sample->unstable = node->spectrum.unstable;
@@ -189,21 +188,22 @@ static bool visit(void *context, const PpmNode *node, const PpmCurveEvent *event
         ppm_mode_find(&tracer->mode, node->z, frequency(tracer, event->value)))
         ppm_sample_set_lyapunov(sample, ppm_mode_lyapunov(&tracer->mode, node->z));
     tracer->wanted = node->spectrum.unstable + node->spectrum.marginal + 1;
-    if (!(ppm_field_excess(&tracer->field, node->z) < UNBOUNDED))
-        *end = PPM_END_UNBOUNDED;
-    return *end == PPM_END_UNFINISHED;
+    return ppm_field_excess(&tracer->field, node->z) < UNBOUNDED ? PPM_END_UNFINISHED
+                                                                 : PPM_END_UNBOUNDED;
 }
 
 PpmCurve ppm_equilibrium_curve(PpmTracer *tracer) {
     const PpmField *field = &tracer->field;
+    const size_t margin_count = field->system->margin_count;
     return (PpmCurve){.context = tracer,
                       .budget = field->budget,
                       .workspace = field->workspace,
+                      .room = ppm_curve_room(field->workspace, field->width + 1, margin_count + 2),
                       .size = field->width,
                       .capacity = field->width,
-                      .ranges = {field->ranges[ppm_tracer_axis(tracer) - field->n]},
+                      .ranges = {field->ranges[tracer->axis - field->n]},
                       .range_count = 1,
-                      .margin_count = field->system->margin_count,
+                      .margin_count = margin_count,
                       .discrete = field->system->discrete,
                       .can_close = true,
                       .precision = EDGE_PRECISION,
@@ -213,12 +213,9 @@ PpmCurve ppm_equilibrium_curve(PpmTracer *tracer) {
 
 // Follows the branch through tracer->start. Returns whether it is now known.
 static bool trace_start(PpmTracer *tracer) {
-    PpmCurve curve = ppm_equilibrium_curve(tracer);
     ppm_field_tidy(&tracer->field, tracer->start, ABSENT);
     ppm_field_pin(&tracer->field, tracer->start, NULL);
-    return ppm_tracer_knows(tracer, &curve, PPM_REGULAR, tracer->start) ||
-           (tracer->diagram.branch_count < MOST_BRANCHES &&
-            ppm_trace_both_ways(tracer, &curve, PPM_REGULAR, tracer->start));
+    return ppm_trace_both_ways(tracer, &tracer->curve, PPM_REGULAR);
 }
 
 // Sets tracer->heading to the part of the critical mode that is across the branch.
@@ -245,9 +242,8 @@ static bool aim_across(PpmTracer *tracer, const PpmBranch *branch, size_t index)
 // equilibria at this one value of the parameter.
 static bool switch_at(PpmTracer *tracer, const PpmBranch *branch, size_t index) {
     PpmField *field = &tracer->field;
-    const PpmCurve curve = ppm_equilibrium_curve(tracer);
     const double *z = branch->samples[index].place;
-    const size_t axis = ppm_tracer_axis(tracer);
+    const size_t axis = tracer->axis;
     bool crossed = false;
     for (int sign = -1; sign <= 1; sign += 2)
         for (int tries = 0; tries < 3; tries++) {
@@ -257,7 +253,7 @@ static bool switch_at(PpmTracer *tracer, const PpmBranch *branch, size_t index) 
             const double span = tracer->mode.scale[axis];
             ppm_field_pin(field, z, tracer->mode.excited);
             ppm_copy(tracer->start, z, field->width);
-            if (!ppm_curve_step_off(&curve, tracer->start, tracer->heading,
+            if (!ppm_curve_step_off(&tracer->curve, tracer->start, tracer->heading,
                                     sign * OFF_CROSSING / pow(30, tries)))
                 continue;
             if (fabs(tracer->start[axis] - z[axis]) <= PPM_ROUNDING * fmax(span, fabs(z[axis])))
@@ -273,12 +269,13 @@ static bool switch_at(PpmTracer *tracer, const PpmBranch *branch, size_t index) 
 // counted as a branch point.
 static void explore(PpmTracer *tracer) {
     while (tracer->explored < tracer->diagram.branch_count) {
-        const PpmBranch branch = tracer->diagram.branches[tracer->explored++];
-        for (size_t i = 0; i < branch.sample_count; i++)
-            if (branch.samples[i].type == PPM_BRANCH_POINT && !switch_at(tracer, &branch, i) &&
-                is_at_end(tracer, branch.samples[i].place) &&
-                branch.samples[i].place[ppm_tracer_axis(tracer)] == 0)
-                branch.samples[i].type = PPM_REGULAR;
+        const PpmBranch *branch = &tracer->diagram.branches[tracer->explored++];
+        for (size_t i = 0; i < branch->sample_count; i++) {
+            PpmSample *sample = &branch->samples[i];
+            if (sample->type == PPM_BRANCH_POINT && !switch_at(tracer, branch, i) &&
+                is_at_end(tracer, sample->place) && sample->place[tracer->axis] == 0)
+                sample->type = PPM_REGULAR;
+        }
     }
 }
 
@@ -295,14 +292,13 @@ static bool keep_lone_fold(PpmTracer *tracer, const double *z) {
 
 // A seed on the end of the range may be a special point, so the branch is started beside it.
 static bool trace_from_end(PpmTracer *tracer, const double *z) {
-    const PpmCurve curve = ppm_equilibrium_curve(tracer);
-    const PpmRange *range = &curve.ranges[0];
+    const PpmRange *range = tracer->curve.ranges;
     bool known = false;
     int outside = 0;
     for (int tries = 0; tries < 4 && !(known && tries == 2); tries++) {
-        ppm_copy(tracer->start, z, curve.size);
+        ppm_copy(tracer->start, z, tracer->field.width);
         ppm_field_pin(&tracer->field, z, NULL);
-        if (!ppm_curve_step_off(&curve, tracer->start, NULL,
+        if (!ppm_curve_step_off(&tracer->curve, tracer->start, NULL,
                                 (tries % 2 ? 1 : -1) * OFF_END[tries / 2]))
             continue;
         const double value = tracer->start[range->index];
@@ -342,9 +338,9 @@ static bool is_sound(PpmTracer *tracer) {
 }
 
 static void try_start(PpmTracer *tracer, double stretch) {
-    const PpmCurve curve = ppm_equilibrium_curve(tracer);
-    if (ppm_curve_approach(&curve, tracer->start, stretch) && !is_at_end(tracer, tracer->start) &&
-        !ppm_tracer_knows(tracer, &curve, PPM_REGULAR, tracer->start) && is_sound(tracer) &&
+    if (ppm_curve_approach(&tracer->curve, tracer->start, stretch) &&
+        !is_at_end(tracer, tracer->start) &&
+        !ppm_tracer_knows(tracer, &tracer->curve, PPM_REGULAR) && is_sound(tracer) &&
         trace_start(tracer))
         explore(tracer);
 }
@@ -375,13 +371,11 @@ static void try_face_at_end(PpmTracer *tracer, size_t b, size_t side) {
     const PpmBranch *branch = &tracer->diagram.branches[b];
     if (branch->ends[side] != PPM_END_DOMAIN)
         return;
-    const PpmCurve curve = ppm_equilibrium_curve(tracer);
-    const double *end = ppm_branch_end(branch, side)->place;
-    ppm_copy(tracer->start, end, curve.size);
+    ppm_copy(tracer->start, ppm_branch_end(branch, side)->place, tracer->field.width);
     ppm_field_tidy(&tracer->field, tracer->start, PPM_LEFT_AT_EDGE);
     ppm_field_pin(&tracer->field, tracer->start, NULL);
     if (memcmp(branch->pinned, tracer->field.pinned, tracer->field.n * sizeof(bool)) != 0 &&
-        ppm_curve_step_off(&curve, tracer->start, NULL, OFF_FACE))
+        ppm_curve_step_off(&tracer->curve, tracer->start, NULL, OFF_FACE))
         try_start(tracer, 1);
 }
 

@@ -5,12 +5,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "runtime/stability/dense.h"
-
 enum { MOST_UNSTABLE = 100 }; // characteristic roots that are told apart
-// A spectrum is given up for costing more than this share of the budget, so that the branches are
-// still followed; but one that takes under a second ends the budget instead.
-static const double SPECTRUM_SHARE = 0.1, LEAST_SPECTRUM_SECONDS = 1;
+// Of the budget: a spectrum that costs more is given up, so that the branches are still followed.
+static const double SPECTRUM_SHARE = 0.1;
 
 static const double TINY = 1e-150; // stands in for 0 where x*y/(x + y) has only a limit there
 static const double TRACE = 1e-20; // in floors: too rare for any nonlinear term to count
@@ -31,18 +28,18 @@ static size_t matrix_entries(const PpmField *field) {
     return (field->system->delay_count + 1) * field->n * field->n;
 }
 
-bool ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ranges[2],
+void ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ranges[2],
                     const double usual[2], PpmBudget budget, PpmWorkspace *workspace) {
     const size_t n = system->n, width = n + 2, delays = system->delay_count;
     *field = (PpmField){.system = system,
                         .budget = budget,
+                        .spectrum_seconds = SPECTRUM_SHARE * ppm_budget_left(budget),
                         .workspace = workspace,
                         .n = n,
                         .width = width,
+                        .direction_size = (delays + 1) * n + 2,
                         .ranges = {ranges[0], ranges[1]}};
-    field->spectrum_seconds =
-        fmax(SPECTRUM_SHARE * ppm_budget_left(budget), LEAST_SPECTRUM_SECONDS);
-    const size_t entries = matrix_entries(field), direction = (delays + 1) * n + 2;
+    const size_t entries = matrix_entries(field);
     field->floors = PPM_TAKE(workspace, double, width);
     field->ceilings = PPM_TAKE(workspace, double, n);
     field->lowest = PPM_TAKE(workspace, double, n);
@@ -51,10 +48,10 @@ bool ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ran
     field->rates = PPM_TAKE(workspace, double, (width + 2) * n);
     field->matrices = PPM_TAKE(workspace, double, 2 * entries + (width + 1) * delays);
     field->observed = PPM_TAKE(workspace, double, system->state_count + 1 + width);
-    field->inputs = PPM_TAKE(workspace, double, width + 3 * direction);
+    field->inputs = PPM_TAKE(workspace, double, width + 3 * field->direction_size);
     field->moved = PPM_TAKE(workspace, double, width);
     if (workspace->failed)
-        return false;
+        return;
     field->roundings = field->rates + n;
     field->slopes = field->roundings + n;
     field->errors = field->matrices + entries;
@@ -69,7 +66,6 @@ bool ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ran
         const double least = one_sign ? fmin(fabs(ranges[k].low), fabs(ranges[k].high)) : hint;
         field->floors[n + k] = span > 0 ? fmax(least, LEAST_PARAM_FLOOR * span) : 1;
     }
-    return true;
 }
 
 void ppm_field_calibrate(PpmField *field, const double *const *points, size_t count,
@@ -263,7 +259,7 @@ bool ppm_field_linearise(PpmField *field, const double *z) {
     return whole;
 }
 
-static bool spectrum_of(const PpmField *field, size_t wanted, PpmSpectrum *spectrum) {
+static void spectrum_of(PpmField *field, size_t wanted, PpmSpectrum *spectrum) {
     const size_t area = field->n * field->n;
     const PpmLinearisation linear = {.n = field->n,
                                      .discrete = field->system->discrete,
@@ -275,24 +271,24 @@ static bool spectrum_of(const PpmField *field, size_t wanted, PpmSpectrum *spect
                                      .delayed_errors = field->errors + area};
     const PpmBudget part = ppm_budget_part(field->budget, field->spectrum_seconds);
     PpmError error;
-    const PpmStatus status =
-        ppm_spectrum_of(&linear, wanted, MOST_UNSTABLE, part, spectrum, &error);
+    const PpmStatus status = ppm_spectrum_of(&linear, (PpmRootsWanted){wanted, MOST_UNSTABLE, 1},
+                                             part, spectrum, &error);
     field->workspace->failed |= spectrum->out_of_memory;
     if (status == PPM_OK && spectrum->resolved)
-        return true;
+        return;
+    field->out_of_budget |= spectrum->out_of_budget;
     // What the end of the budget cut short must not pass for a spectrum that cannot be found.
-    if (status == PPM_OK && part.context && part.until == field->budget.until &&
-        spectrum->unstable <= MOST_UNSTABLE)
-        ppm_charge(part.context, 1e9 * ppm_budget_left(part) + 1);
+    if (spectrum->out_of_budget && part.until == field->budget.until)
+        ppm_charge(part.context, ppm_budget_left(part) / PPM_NANOSECOND + 1);
     const bool unstable = spectrum->unstable > 0;
     ppm_spectrum_free(spectrum);
     spectrum->stability = unstable ? PPM_UNSTABLE : PPM_UNDEFINED;
-    return false;
 }
 
 void ppm_field_spectrum(PpmField *field, const double *z, size_t wanted, PpmSpectrum *spectrum) {
     const bool whole = ppm_field_linearise(field, z);
-    if (spectrum_of(field, wanted, spectrum) && !whole && spectrum->stability != PPM_UNSTABLE)
+    spectrum_of(field, wanted, spectrum);
+    if (!whole && spectrum->stability != PPM_UNSTABLE)
         spectrum->stability = PPM_UNDEFINED;
 }
 
@@ -304,7 +300,8 @@ bool ppm_field_is_invaded(PpmField *field) {
             field->matrices[at] = field->errors[at] = 0;
     }
     PpmSpectrum spectrum;
-    const bool invaded = spectrum_of(field, 0, &spectrum) && spectrum.unstable > 0;
+    spectrum_of(field, 0, &spectrum);
+    const bool invaded = spectrum.unstable > 0;
     ppm_spectrum_free(&spectrum);
     return invaded;
 }

@@ -16,8 +16,10 @@ typedef struct {
     const PpmSystem *system;
     PpmBudget budget;
     double spectrum_seconds; // the most work that one spectrum may take
+    bool out_of_budget;      // one was given up for needing more
     PpmWorkspace *workspace; // whose `failed` also records the failures of passing allocations
     size_t n, width;         // width is n + 2
+    size_t direction_size;   // see parametric_system.h
     PpmRange ranges[2];
     double *floors;   // by unknown: the size below which its changes are not judged relatively
     double *ceilings; // by state: the largest size expected
@@ -31,7 +33,7 @@ typedef struct {
 } PpmField;
 
 // `usual` holds the parameters' own values, which hint at their scales.
-bool ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ranges[2],
+void ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ranges[2],
                     const double usual[2], PpmBudget budget, PpmWorkspace *workspace);
 // Sets the states' floors and ceilings from `count` typical points, or else from `fallback`.
 void ppm_field_calibrate(PpmField *field, const double *const *points, size_t count,

@@ -24,12 +24,10 @@ typedef struct {
     PpmTracer *tracer;
     PpmPointType type;
     PpmCurve curve;
-    size_t omega;       // its index among the unknowns
-    double least_omega; // below which its changes are not judged relatively
-    bool *active;
+    size_t omega;             // its index among the unknowns
+    double least_omega;       // below which its changes are not judged relatively
     PpmComplex *row, *column; // the borders: near the conjugates of the scaled null vectors
     PpmComplex *matrix, *transposed;
-    double *scale;
 } Locus;
 
 static bool is_turning(const Locus *locus) {
@@ -42,12 +40,11 @@ static bool solve_bordered(Locus *locus, const double *z) {
     const size_t n = mode->field->n, size = n + 1;
     PpmComplex *matrix = locus->matrix;
     mode->omega = z[locus->omega];
-    memcpy(mode->active, locus->active, n * sizeof *mode->active);
     ppm_field_linearise(mode->field, z);
     ppm_mode_matrix(mode, mode->omega, size, matrix);
     for (size_t i = 0; i < n; i++) {
         for (size_t j = 0; j < n; j++)
-            matrix[i * size + j] *= locus->scale[j] / locus->scale[i];
+            matrix[i * size + j] *= mode->scale[j] / mode->scale[i];
         matrix[i * size + n] = locus->column[i];
         matrix[n * size + i] = locus->row[i];
         mode->left[i] = mode->right[i] = 0;
@@ -61,8 +58,8 @@ static bool solve_bordered(Locus *locus, const double *z) {
         !ppm_solve_complex(size, locus->transposed, 1, mode->left))
         return false;
     for (size_t i = 0; i < n; i++) {
-        mode->right[i] *= locus->scale[i];
-        mode->left[i] /= locus->scale[i];
+        mode->right[i] *= mode->scale[i];
+        mode->left[i] /= mode->scale[i];
     }
     return true;
 }
@@ -71,13 +68,14 @@ static bool solve_bordered(Locus *locus, const double *z) {
 // and the borders are their real parts: then g is real at ω = 0, and Im g/ω is regular there.
 static void fit_border(const Locus *locus, const PpmComplex *vector, bool left,
                        PpmComplex *border) {
-    const size_t n = locus->tracer->field.n;
+    const PpmMode *mode = &locus->tracer->mode;
+    const size_t n = mode->field->n;
     PpmComplex square = 0;
     double length = 0;
     for (size_t i = 0; i < n; i++) {
-        border[i] = !locus->active[i] ? 0
-                    : left            ? vector[i] * locus->scale[i]
-                                      : vector[i] / locus->scale[i];
+        border[i] = !mode->active[i] ? 0
+                    : left           ? vector[i] * mode->scale[i]
+                                     : vector[i] / mode->scale[i];
         square += border[i] * border[i];
         length = hypot(length, cabs(border[i]));
     }
@@ -89,7 +87,7 @@ static void fit_border(const Locus *locus, const PpmComplex *vector, bool left,
 
 static void fit_borders(Locus *locus, const double *z) {
     const PpmMode *mode = &locus->tracer->mode;
-    ppm_field_scale(mode->field, z, locus->scale);
+    ppm_field_scale(mode->field, z, mode->scale);
     fit_border(locus, mode->right, false, locus->row);
     fit_border(locus, mode->left, true, locus->column);
 }
@@ -149,7 +147,7 @@ static bool can_have_double_zero(const Locus *locus) {
     const PpmSystem *system = locus->tracer->field.system;
     bool signed_state = false;
     for (size_t i = 0; i < system->n; i++)
-        signed_state |= locus->active[i] && !system->positive[i];
+        signed_state |= locus->tracer->mode.active[i] && !system->positive[i];
     return !system->discrete &&
            (locus->type == PPM_FOLD || (locus->type == PPM_BRANCH_POINT && signed_state));
 }
@@ -213,16 +211,16 @@ static void judge_the_rest(Locus *locus, const double *z, PpmSample *sample) {
     ppm_spectrum_free(&spectrum);
 }
 
-static bool visit(void *context, const PpmNode *node, const PpmCurveEvent *event, PpmEnd *end) {
+static PpmEnd visit(void *context, const PpmNode *node, const PpmCurveEvent *event) {
     Locus *locus = context;
     PpmTracer *tracer = locus->tracer;
     if (event && event->abrupt) // a pole, or a corner
-        return true;
+        return PPM_END_UNFINISHED;
     if (event && is_fading(&tracer->field, node->z))
         event = NULL;
     PpmSample *sample = ppm_tracer_sample(tracer, node->z, node->z[locus->omega]);
     if (!sample)
-        return false;
+        return PPM_END_UNFINISHED;
     if (!is_turning(locus))
         sample->omega = sample->period = NAN;
     judge_the_rest(locus, node->z, sample);
@@ -232,30 +230,28 @@ static bool visit(void *context, const PpmNode *node, const PpmCurveEvent *event
         sample->type = locus->type == PPM_FOLD ? PPM_CUSP : PPM_BAUTIN;
     if (locus->type == PPM_HOPF)
         ppm_sample_set_lyapunov(sample, event ? 0 : node->tests[DEGENERACY]);
-    if (!(ppm_field_excess(&tracer->field, node->z) < UNBOUNDED))
-        *end = PPM_END_UNBOUNDED;
-    return *end == PPM_END_UNFINISHED;
+    return ppm_field_excess(&tracer->field, node->z) < UNBOUNDED ? PPM_END_UNFINISHED
+                                                                 : PPM_END_UNBOUNDED;
 }
 
 // Sets up the locus of that type at z, on the face of z. Returns false if it has no such curve.
 static bool open_locus(Locus *locus, PpmTracer *tracer, PpmPointType type, const double *z,
                        double omega) {
     PpmField *field = &tracer->field;
+    PpmMode *mode = &tracer->mode;
     const size_t n = field->n, area = (n + 1) * (n + 1);
     *locus = (Locus){.tracer = tracer,
                      .type = type,
                      .omega = field->width,
                      .least_omega = omega > 0 ? OMEGA_FLOOR * omega : 1,
-                     .active = PPM_TAKE(tracer->workspace, bool, n),
-                     .row = PPM_TAKE(tracer->workspace, PpmComplex, 2 * n + 2 * area),
-                     .scale = PPM_TAKE(tracer->workspace, double, field->width)};
+                     .row = PPM_TAKE(tracer->workspace, PpmComplex, n),
+                     .column = PPM_TAKE(tracer->workspace, PpmComplex, n),
+                     .matrix = PPM_TAKE(tracer->workspace, PpmComplex, area),
+                     .transposed = PPM_TAKE(tracer->workspace, PpmComplex, area)};
     ppm_field_pin(field, z, NULL);
-    if (tracer->workspace->failed || !ppm_mode_find(&tracer->mode, z, omega))
+    if (tracer->workspace->failed || !ppm_mode_find(mode, z, omega))
         return false;
-    locus->column = locus->row + n;
-    locus->matrix = locus->column + n;
-    locus->transposed = locus->matrix + area;
-    locus->curve = ppm_equilibrium_curve(tracer);
+    locus->curve = tracer->curve;
     locus->curve.context = locus;
     locus->curve.methods = (PpmCurveMethods){solve, scale, margins, measure, visit, rebase};
     locus->curve.size = locus->curve.capacity = field->width + 1;
@@ -263,11 +259,9 @@ static bool open_locus(Locus *locus, PpmTracer *tracer, PpmPointType type, const
     locus->curve.range_count = 2;
     locus->curve.margin_count += 2;
     locus->curve.precision = EDGE_PRECISION;
-    const PpmMode *mode = &tracer->mode;
-    for (size_t i = 0; i < n; i++) {
-        const bool invader = field->pinned[i] && mode->excited[i];
-        locus->active[i] = type == PPM_BRANCH_POINT ? invader : mode->active[i];
-    }
+    // At a branch point, only the invaders count.
+    for (size_t i = 0; i < n && type == PPM_BRANCH_POINT; i++)
+        mode->active[i] = field->pinned[i] && mode->excited[i];
     fit_borders(locus, z);
     return type != PPM_BRANCH_POINT || mode->transverse;
 }
@@ -299,12 +293,11 @@ static bool trace(Locus *locus, const double *z, double omega, const double *hea
         if (!ppm_curve_step_off(&locus->curve, tracer->start, heading, sign * distance) ||
             !ppm_curve_is_inside(&locus->curve, tracer->start))
             continue;
-        if (ppm_tracer_knows(tracer, &locus->curve, locus->type, tracer->start))
-            return true;
-        if (!ppm_trace_both_ways(tracer, &locus->curve, locus->type, tracer->start))
-            return false;
-        name_ends(locus, &tracer->diagram.branches[tracer->diagram.branch_count - 1]);
-        return true;
+        const size_t count = tracer->diagram.branch_count;
+        const bool known = ppm_trace_both_ways(tracer, &locus->curve, locus->type);
+        if (tracer->diagram.branch_count > count)
+            name_ends(locus, &tracer->diagram.branches[count]);
+        return known;
     }
     return false;
 }
@@ -318,8 +311,8 @@ static void leave_double_zero(PpmTracer *tracer, const double *z) {
         return;
     double rate = 0;
     for (size_t at = 0; at < field->n * field->n * (field->system->delay_count + 1); at++)
-        rate = fmax(rate, fabs(field->matrices[at]) * locus.scale[at % field->n] /
-                              locus.scale[at / field->n % field->n]);
+        rate = fmax(rate, fabs(field->matrices[at]) * tracer->mode.scale[at % field->n] /
+                              tracer->mode.scale[at / field->n % field->n]);
     memset(tracer->heading, 0, locus.curve.size * sizeof *tracer->heading);
     tracer->heading[locus.omega] = 1;
     for (int tries = 1; tries <= 4; tries++) {
@@ -331,13 +324,13 @@ static void leave_double_zero(PpmTracer *tracer, const double *z) {
 
 static void explore(PpmTracer *tracer) {
     while (tracer->explored < tracer->diagram.branch_count) {
-        const PpmBranch branch = tracer->diagram.branches[tracer->explored++];
-        for (size_t i = 0; i < branch.sample_count; i++) {
-            const double *z = branch.samples[i].place;
+        const PpmBranch *branch = &tracer->diagram.branches[tracer->explored++];
+        for (size_t i = 0; i < branch->sample_count; i++) {
+            const double *z = branch->samples[i].place;
             Locus locus;
-            if (branch.samples[i].type != PPM_BOGDANOV_TAKENS)
+            if (branch->samples[i].type != PPM_BOGDANOV_TAKENS)
                 continue;
-            if (branch.curve_of != PPM_HOPF)
+            if (branch->curve_of != PPM_HOPF)
                 leave_double_zero(tracer, z);
             else if (!ppm_tracer_twin(tracer, z, PPM_BOGDANOV_TAKENS) &&
                      (open_locus(&locus, tracer, PPM_BRANCH_POINT, z, 0) ||

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "runtime/stability/collocation.h"
-#include "runtime/stability/dense.h"
 
 // The length of an interval, in radians of a sine wave that would be as hard to follow.
 static const double FINENESS = 0.33;
@@ -49,7 +48,6 @@ void ppm_orbit_init(PpmOrbit *orbit, PpmField *field, PpmWorkspace *workspace) {
     orbit->logged = PPM_TAKE(workspace, bool, n);
     orbit->units = PPM_TAKE(workspace, double, n);
     orbit->reference = PPM_TAKE(workspace, double, capacity);
-    orbit->y = PPM_TAKE(workspace, double, n);
     orbit->place = PPM_TAKE(workspace, double, n + 3);
     orbit->rates = PPM_TAKE(workspace, double, n);
     orbit->jacobian = PPM_TAKE(workspace, double, (n + 1) * n);
@@ -78,9 +76,9 @@ static void interpolate(const PpmOrbit *orbit, const double *z, size_t interval,
 }
 
 void ppm_orbit_go(PpmOrbit *orbit, const double *z, size_t interval, double u) {
-    interpolate(orbit, z, interval, u, orbit->y);
+    interpolate(orbit, z, interval, u, orbit->place);
     for (size_t i = 0; i < orbit->n; i++)
-        orbit->place[i] = orbit->logged[i] ? exp(orbit->y[i]) : orbit->y[i];
+        orbit->place[i] = orbit->logged[i] ? exp(orbit->place[i]) : orbit->place[i];
     orbit->place[orbit->n] = z[PPM_ORBIT_PARAM];
     orbit->place[orbit->n + 1] = orbit->field->ranges[1].low;
 }

@@ -45,14 +45,13 @@ const PpmSample *ppm_tracer_twin(const PpmTracer *tracer, const double *z, PpmPo
 
 static bool lies_on_another(PpmTracer *tracer, const PpmBranch *own, const double *z) {
     PpmField *field = &tracer->field;
-    const PpmCurve curve = ppm_equilibrium_curve(tracer);
     if (!ppm_field_call(field, field->system->rates, z, field->rates, field->n))
         return false;
     for (size_t b = 0; b < tracer->diagram.branch_count; b++) {
         const PpmBranch *branch = &tracer->diagram.branches[b];
         memcpy(field->pinned, branch->pinned, field->n * sizeof *field->pinned);
         if (branch != own && branch->kind == PPM_EQUILIBRIA && is_near_face(field, branch, z) &&
-            ppm_curve_passes(&curve, branch, z))
+            ppm_curve_passes(&tracer->curve, branch, z))
             return true;
     }
     return false;
@@ -79,7 +78,7 @@ static bool reaches_face(PpmField *field, const PpmBranch *branch, const double 
 // rate may simply have vanished, another branch must be seen to pass.
 static void judge_end(PpmTracer *tracer, const PpmBranch *branch, PpmSample *end, bool at_edge) {
     PpmField *field = &tracer->field;
-    const PpmRange *range = &field->ranges[ppm_tracer_axis(tracer) - field->n];
+    const PpmRange *range = tracer->curve.ranges;
     double *z = memcpy(tracer->start, end->place, field->width * sizeof *z);
     ppm_field_tidy(field, z, PPM_LEFT_AT_EDGE);
     const bool on_face = reaches_face(field, branch, z);
@@ -251,4 +250,7 @@ void ppm_tracer_conclude(PpmTracer *tracer) {
                 !(branch->kind == PPM_CYCLES && branch->samples[i].type == PPM_HOPF))
                 list_point(tracer, describe(diagram, b, i));
     }
+    free(tracer->samples);
+    tracer->samples = NULL;
+    tracer->sample_room = 0;
 }

@@ -7,14 +7,13 @@
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "runtime/core/closure.h"
 #include "runtime/core/error.h"
 #include "runtime/core/workspace.h"
 #include "runtime/stability/characteristic.h"
 
-enum { LARGEST_REFINED = 64, LARGEST_COMPANION = 1500 };
+enum { LARGEST_REFINED = 64, LARGEST_COMPANION = 1500, ROOTS_LISTED = 8 };
 // Relative errors of an entry: beside the error that is given, and where none is.
 static const double OWN_ROUNDING = 4 * DBL_EPSILON, USUAL_ROUNDING = 64 * DBL_EPSILON;
 static const double SWAMPED = 1e-4; // of the largest eigenvalue: QR leaves it under 12 digits
@@ -22,10 +21,11 @@ static const double SWAMPED = 1e-4; // of the largest eigenvalue: QR leaves it u
 // wide. The direct estimate then stands, with a margin and the rounding of the largest.
 static const double VAGUE = 1e-9, DIRECT_MARGIN = 8, SHARED_ROUNDING = 8 * DBL_EPSILON;
 static const double SEARCH_SHARE = 0.75; // leaves some of the budget for other equilibria
+static const double USUAL_SECONDS = 10;  // a larger budget is more patient, in proportion
 
 typedef struct {
     const PpmLinearisation *linear;
-    size_t wanted, most_unstable;
+    PpmRootsWanted wanted;
     PpmBudget budget;
     PpmRoots roots;
     double edge;   // no root with a greater real part is missing
@@ -189,8 +189,7 @@ static PpmStatus add_group(SpectrumJob *job, const size_t *group, size_t n,
     if (delta.terms == 1)
         return add_eigenvalues(job, &delta, workspace);
     job->infinite = true;
-    job->edge =
-        fmax(job->edge, ppm_delay_roots(&delta, job->wanted, job->most_unstable, &job->roots));
+    job->edge = fmax(job->edge, ppm_delay_roots(&delta, job->wanted, &job->roots));
     return PPM_OK;
 }
 
@@ -216,34 +215,6 @@ static PpmStatus add_groups(SpectrumJob *job, PpmWorkspace *workspace) {
         ppm_workspace_free(&own);
     }
     return status;
-}
-
-static bool precedes(PpmEigenvalue a, PpmEigenvalue b, bool discrete) {
-    const double x = discrete ? hypot(a.re, a.im) : a.re, y = discrete ? hypot(b.re, b.im) : b.re;
-    if (x != y)
-        return x > y;
-    return a.re != b.re ? a.re > b.re : a.im > b.im;
-}
-
-void ppm_insert_value(PpmEigenvalue *values, size_t count, PpmEigenvalue value, bool discrete) {
-    for (; count > 0 && precedes(value, values[count - 1], discrete); count--)
-        values[count] = values[count - 1];
-    values[count] = value;
-}
-
-// Sorts the upper half-plane and mirrors it, so that repeated pairs stay together.
-static void sort_roots(PpmRoots *roots, bool discrete) {
-    PpmEigenvalue *values = roots->values;
-    size_t upper = 0, count = roots->count;
-    for (size_t i = 0; i < count; i++)
-        if (values[i].im >= 0)
-            ppm_insert_value(values, upper++, values[i], discrete);
-    while (upper-- > 0) {
-        const PpmEigenvalue value = values[upper];
-        if (value.im > 0)
-            values[--count] = (PpmEigenvalue){value.re, -value.im, value.error};
-        values[--count] = value;
-    }
 }
 
 void ppm_spectrum_judge(PpmSpectrum *spectrum, bool discrete) {
@@ -288,9 +259,11 @@ static PpmStatus check_input(const PpmLinearisation *linear, PpmError *error) {
     return PPM_OK;
 }
 
-PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t most_unstable,
-                          PpmBudget budget, PpmSpectrum *spectrum, PpmError *error) {
-    SpectrumJob job = {linear, wanted, most_unstable, budget, .edge = -INFINITY, .error = error};
+PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, PpmRootsWanted wanted, PpmBudget budget,
+                          PpmSpectrum *spectrum, PpmError *error) {
+    SpectrumJob job = {
+        linear,        wanted, budget, .roots.discrete = linear->discrete, .edge = -INFINITY,
+        .error = error};
     PpmWorkspace workspace = {0};
     PpmStatus status = check_input(linear, error);
     if (status == PPM_OK)
@@ -301,14 +274,14 @@ PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t 
         status = ppm_out_of_memory(error);
     *spectrum = (PpmSpectrum){.values = job.roots.values,
                               .resolved = job.edge < 0,
+                              .out_of_budget = job.roots.out_of_budget,
                               .infinite = job.infinite,
                               .out_of_memory = job.roots.failed};
     if (status != PPM_OK)
         return status;
-    sort_roots(&job.roots, linear->discrete);
     // Beyond the edge the list would have gaps.
     size_t count = job.roots.count;
-    while (count > wanted && spectrum->resolved &&
+    while (count > wanted.count && spectrum->resolved &&
            spectrum->values[count - 1].re + spectrum->values[count - 1].error < job.edge)
         count--;
     spectrum->count = count + (count > 0 && spectrum->values[count - 1].im > 0);
@@ -318,8 +291,11 @@ PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t 
 
 PpmStatus ppm_spectrum(const PpmLinearisation *linear, PpmBudget budget, PpmSpectrum *spectrum,
                        PpmError *error) {
-    return ppm_spectrum_of(linear, PPM_ROOTS_LISTED, SIZE_MAX,
-                           ppm_budget_share(budget, SEARCH_SHARE), spectrum, error);
+    const PpmBudget share = ppm_budget_share(budget, SEARCH_SHARE);
+    const double seconds = ppm_budget_left(share);
+    const PpmRootsWanted wanted = {ROOTS_LISTED, SIZE_MAX,
+                                   isfinite(seconds) ? fmax(seconds / USUAL_SECONDS, 1) : 1};
+    return ppm_spectrum_of(linear, wanted, share, spectrum, error);
 }
 
 void ppm_spectrum_free(PpmSpectrum *spectrum) {

@@ -46,24 +46,26 @@ typedef struct {
     // False when a delayed flow has too many roots near the boundary for the budget. Those listed
     // are roots, but some may be missing, and `stability` is then never PPM_STABLE.
     bool resolved;
+    bool out_of_budget; // which cut the search short
     bool infinite;      // there are infinitely many roots
     bool out_of_memory; // which is why it failed, and says nothing of the model
 } PpmSpectrum;
 
-enum { PPM_ROOTS_LISTED = 8 };
+// What is asked of the search for a delayed flow's roots.
+typedef struct {
+    size_t count;         // to list at least; 0 is quickest, and gives the same verdict
+    size_t most_unstable; // with more, it is left unresolved
+    double patience;      // multiplies the usual effort at finding stable ones for the list
+} PpmRootsWanted;
 
 // Fails on entries that are not finite and on impossible lags. Free the result either way. The
 // search for a delayed flow's roots takes at most a share of the budget.
 PpmStatus ppm_spectrum(const PpmLinearisation *linear, PpmBudget budget, PpmSpectrum *spectrum,
                        PpmError *error);
-// The same with `wanted` in place of PPM_ROOTS_LISTED; 0 is quickest, and gives the same verdict.
-// The search is left unresolved once more than `most_unstable` roots are unstable, or when it
-// would overrun the budget.
-PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, size_t wanted, size_t most_unstable,
-                          PpmBudget budget, PpmSpectrum *spectrum, PpmError *error);
+// The same, but it may take the whole budget.
+PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, PpmRootsWanted wanted, PpmBudget budget,
+                          PpmSpectrum *spectrum, PpmError *error);
 void ppm_spectrum_free(PpmSpectrum *spectrum);
-// Puts a value into a list in that order, which has room for one more.
-void ppm_insert_value(PpmEigenvalue *values, size_t count, PpmEigenvalue value, bool discrete);
 // Judges a spectrum afresh, after its errors have been widened.
 void ppm_spectrum_judge(PpmSpectrum *spectrum, bool discrete);
 

@@ -133,7 +133,7 @@ static void calibrate(const DiagramSearch *search, PpmTracer *tracer) {
 
 // Follows the seeds from `first` on that lie on the tracer's line.
 static void follow_seeds(DiagramSearch *search, PpmTracer *tracer, size_t first) {
-    const size_t axis = ppm_tracer_axis(tracer) - tracer->field.n;
+    const size_t axis = tracer->axis - tracer->field.n;
     const PpmRange *along = &tracer->field.ranges[axis], *across = &tracer->field.ranges[!axis];
     for (size_t i = first; i < search->seed_count; i++) {
         const double *z = search->seeds[i];
@@ -204,6 +204,8 @@ static void cross_plane(DiagramSearch *search, PpmTracer *plane, size_t fixed, d
     calibrate(search, &line);
     follow_seeds(search, &line, 0);
     scatter(search, &line);
+    plane->diagram.truncated |= line.diagram.truncated;
+    plane->field.out_of_budget |= line.field.out_of_budget;
     for (size_t k = 0; k < line.diagram.point_count; k++) {
         const PpmSample *point = &line.diagram.points[k].at;
         const PpmRange *along = &ranges[!fixed];
@@ -336,9 +338,9 @@ Bifurcation bifurcation_find(Arena *arena, const Model *model, BifurcationOption
         return result;
     }
     result.diagram = tracer.diagram;
-    result.out_of_budget = ppm_budget_spent(budget);
-    result.finished =
-        !result.unproved && !result.dead_end && !result.out_of_budget && !result.totals.shortfall;
+    result.out_of_budget = ppm_budget_spent(budget) || tracer.field.out_of_budget;
+    result.finished = !result.unproved && !result.dead_end && !result.out_of_budget &&
+                      !result.totals.shortfall && !result.diagram.truncated;
     for (size_t b = 0; b < result.diagram.branch_count; b++)
         result.finished &= is_followed(&result.diagram.branches[b]);
     return result;

@@ -302,6 +302,9 @@ Sentences bifurcation_notes(Arena *arena, const Bifurcation *bifurcation) {
             axes_text(arena, bifurcation, bifurcation->dead_end));
     for (size_t b = 0; b < bifurcation->diagram.branch_count; b++)
         note_branch(arena, &out, bifurcation, &bifurcation->diagram.branches[b]);
+    if (bifurcation->diagram.truncated)
+        say(arena, &out, "There are more than %d branches, and the rest are left out.",
+            PPM_MOST_BRANCHES);
     if (bifurcation->out_of_budget)
         say(arena, &out, "The time budget ran out, so branches and points may be missing.");
     return out;
