@@ -1,8 +1,7 @@
 #include "runtime/output/progress.h"
 
-#include "runtime/core/clock.h"
-
 #include <stdio.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { BAR_WIDTH = 24 };
@@ -10,14 +9,21 @@ enum { BAR_WIDTH = 24 };
 // In seconds. Work that ends sooner than the first shows no bar.
 static const double FIRST_DRAWING = 0.3, REDRAWING = 0.1;
 
+static double seconds_now(void) {
+    struct timespec time = {0};
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
 PpmProgress ppm_progress_start(size_t total) {
-    return (PpmProgress){.total = total, .enabled = isatty(STDERR_FILENO), .started = ppm_now()};
+    return (PpmProgress){
+        .total = total, .enabled = isatty(STDERR_FILENO), .started = seconds_now()};
 }
 
 void ppm_progress_show(PpmProgress *progress, size_t done) {
     if (!progress->enabled)
         return;
-    const double elapsed = ppm_now() - progress->started;
+    const double elapsed = seconds_now() - progress->started;
     if (elapsed < FIRST_DRAWING || (progress->visible && elapsed < progress->drawn + REDRAWING))
         return;
     const double fraction = (double)done / (double)progress->total;

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { USUAL_PANELS = 4, MOST_NOTES = 12, LABEL_DIGITS = 4 };
+enum { MOST_NOTES = 12, LABEL_DIGITS = 4 };
 
 // The last part of a branch that runs off to infinity, as a share of the parameter's range. It is
 // drawn, but does not set the scale.
@@ -196,7 +196,7 @@ static PpmStatus add_states(Arena *arena, const Bifurcation *bifurcation, Figure
     if (ppm_choose(&choice, "--show", options.shown, error))
         return error->status;
     ppm_choice_narrow(&choice,
-                      (options.shown ? PPM_MOST_PANELS : USUAL_PANELS) - figure->panel_count);
+                      (options.shown ? PPM_MOST_PANELS : PPM_USUAL_PANELS) - figure->panel_count);
     ppm_choice_remark(&choice, figure);
     for (size_t k = 0; k < choice.count; k++) {
         PpmPanel *panel =

@@ -8,10 +8,9 @@
 #include "runtime/output/figure/figure_text.h"
 
 #include <math.h>
-#include <string.h>
 
 enum { BUCKETS = 1024, MERGES = 16, MOST_ARRAY_ROWS = 160, MAP_COLUMNS = 256, MOST_BEADS = 121 };
-enum { USUAL_PANELS = 4, MANY_TURNS = 60 };
+enum { MANY_TURNS = 60 };
 static const double ALMOST_ALL = 1 - 1e-12; // keeps the last x in the last bucket
 static const double LEAST_TURN = 1e-8; // a product of relative changes: less is the solver's noise
 
@@ -37,7 +36,7 @@ bool ppm_curves_start(PpmCurves *curves, PpmFigure *figure) {
     PpmChoice *choice = &curves->choice;
     size_t kept = 0, arrays = 0;
     for (size_t i = 0; i < choice->count; i++)
-        if (choice->items[i].count == 1 || ++arrays <= USUAL_PANELS) {
+        if (choice->items[i].count == 1 || ++arrays <= PPM_USUAL_PANELS) {
             curves->rows += rows_of(choice->items[i]);
             choice->items[kept++] = choice->items[i];
         }
@@ -294,7 +293,8 @@ void ppm_curves_draw(PpmCurves *curves, PpmFigure *figure) {
     for (size_t i = 0, row = 0; i < choice->count; row += rows_of(choice->items[i++]))
         members[i] = member_of(curves, i, row);
     size_t panels = PPM_MOST_CHOSEN, colours = 0;
-    for (size_t k = curves->log || curves->one_scale ? 2 : 0; k < 3 && panels > USUAL_PANELS; k++)
+    for (size_t k = curves->log || curves->one_scale ? 2 : 0; k < 3 && panels > PPM_USUAL_PANELS;
+         k++)
         panels = share_panels(members, choice->count, ratios[k]);
     choice->partial |= panels > PPM_MOST_PANELS;
     figure->x.tight = true;

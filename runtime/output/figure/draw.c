@@ -5,7 +5,6 @@
 #include "runtime/core/error.h"
 #include "runtime/core/files.h"
 #include "runtime/core/process.h"
-#include "runtime/output/figure/svg.h"
 
 #include <errno.h>
 #include <string.h>

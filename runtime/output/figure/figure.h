@@ -102,7 +102,7 @@ typedef enum {
     PPM_SHAPE_BOX,    // one panel in three dimensions
 } PpmShape;
 
-enum { PPM_MOST_PANELS = 6 };
+enum { PPM_USUAL_PANELS = 4, PPM_MOST_PANELS = 6 };
 
 // Start with ppm_figure(). Text is in the form of figure_text.h, and is not copied.
 typedef struct {

@@ -1,12 +1,56 @@
-// Writes the commands of a gnuplot script. The layout has fixed every position, so gnuplot only
-// draws, and all formats come out alike.
+// Writes the commands of a gnuplot script, in the one style of all figures. The layout has fixed
+// every position, so gnuplot only draws, and all formats come out alike.
 #include "runtime/output/figure/gnuplot.h"
 
 #include "runtime/output/figure/figure_text.h"
-#include "runtime/output/figure/style.h"
+
+#include <math.h>
 
 enum { PNG_SCALE = 3, PIXELS_PER_INCH = 100 };
 static const char WHITE[] = "#ffffff";
+static const double END_CLEARANCE = 1e-6; // keeps the stops of a palette apart
+
+typedef struct {
+    double size;        // a line's width, or a mark's size
+    const char *dashes; // or NULL
+    int mark;           // the point type, or 0 for a line
+    int backing;        // the point type that whitens the inside of an open mark, or 0
+} PenStroke;
+
+typedef struct {
+    const char *full, *tint; // such as "#0072b2", and a light shade of it for areas
+} ColourShades;
+
+// Lines take the colours of Okabe and Ito, and heat maps those of viridis; both can be told apart
+// with any common form of colour blindness. Stability is shown by dashes and fills as well.
+static const ColourShades colour_shades[] = {
+    [PPM_BLUE] = {"#0072b2", "#cce3f0"},   [PPM_VERMILION] = {"#d55e00", "#f7dfcc"},
+    [PPM_GREEN] = {"#009e73", "#d6efe9"},  [PPM_PURPLE] = {"#cc79a7", "#f5e4ed"},
+    [PPM_ORANGE] = {"#e69f00", "#faeccc"}, [PPM_SKY] = {"#56b4e9", "#ddf0fb"},
+    [PPM_BLACK] = {"#1a1a1a", "#d9d9d9"},  [PPM_GREY] = {"#8c8c8c", "#f0f0f0"},
+};
+
+static const PenStroke pen_strokes[PPM_PEN_COUNT] = {
+    [PPM_PEN_BAND] = {9, NULL, 0, 0},
+    [PPM_PEN_ARROWS] = {0.7, NULL, 0, 0},
+    [PPM_PEN_RULE] = {0.9, NULL, 0, 0},
+    [PPM_PEN_DASHED] = {1.6, "(5,5)", 0, 0},
+    [PPM_PEN_DOTTED] = {2, "(1,4)", 0, 0},
+    [PPM_PEN_SOLID] = {1.8, NULL, 0, 0},
+    [PPM_PEN_FINE] = {0.9, NULL, 0, 0},
+    [PPM_PEN_DOTS] = {0.2, NULL, 7, 0},
+    [PPM_PEN_BEADS] = {0.45, NULL, 7, 0},
+    [PPM_PEN_CROSS] = {0.8, NULL, 2, 0},
+    [PPM_PEN_RING] = {0.85, NULL, 6, 7},
+    [PPM_PEN_OPEN_SQUARE] = {0.75, NULL, 4, 5},
+    [PPM_PEN_OPEN_DIAMOND] = {0.9, NULL, 12, 13},
+    [PPM_PEN_OPEN_TRIANGLE] = {0.8, NULL, 8, 9},
+    [PPM_PEN_DISC] = {0.85, NULL, 7, 0},
+    [PPM_PEN_SQUARE] = {0.7, NULL, 5, 0},
+    [PPM_PEN_DIAMOND] = {0.9, NULL, 13, 0},
+    [PPM_PEN_TRIANGLE] = {0.85, NULL, 9, 0},
+    [PPM_PEN_WEDGE] = {0.85, NULL, 11, 0},
+};
 
 typedef struct {
     const PpmLayout *layout;
@@ -38,7 +82,7 @@ static void write_place(const ScriptWriter *writer, const char *word, double x, 
             1 - y / writer->layout->height);
 }
 
-static void write_style(PpmStroke stroke, const char *colour, FILE *out) {
+static void write_style(PenStroke stroke, const char *colour, FILE *out) {
     const double outline = stroke.size < 0.5 ? 0.1 : 1.4; // a dot has next to none
     if (stroke.mark)
         fprintf(out, " pointtype %d pointsize %g", stroke.mark, stroke.size);
@@ -49,9 +93,10 @@ static void write_style(PpmStroke stroke, const char *colour, FILE *out) {
 
 static void write_sample(const ScriptWriter *writer, const PpmPlaced *entry) {
     const PpmLayer *layer = entry->layer;
-    const PpmStroke stroke = ppm_strokes[layer->pen];
+    const PenStroke stroke = pen_strokes[layer->pen];
     const bool is_band = layer->pen == PPM_PEN_BAND;
-    const char *colour = is_band ? ppm_shades[layer->colour].tint : ppm_shades[layer->colour].full;
+    const char *colour =
+        is_band ? colour_shades[layer->colour].tint : colour_shades[layer->colour].full;
     if (stroke.mark) {
         fputs("set label ''", writer->out);
         write_place(writer, "at", entry->x - 10, entry->y);
@@ -119,8 +164,8 @@ static void start_clause(ScriptWriter *writer, size_t panel, size_t layer, const
 
 static void write_clauses(ScriptWriter *writer, size_t panel, size_t number,
                           const PpmLayer *layer) {
-    const PpmStroke stroke = ppm_strokes[layer->pen];
-    const char *colour = ppm_shades[layer->colour].full;
+    const PenStroke stroke = pen_strokes[layer->pen];
+    const char *colour = colour_shades[layer->colour].full;
     FILE *out = writer->out;
     if (layer->pen == PPM_PEN_BAND) {
         start_clause(writer, panel, number, "using 1:2:3 with filledcurves");
@@ -135,11 +180,26 @@ static void write_clauses(ScriptWriter *writer, size_t panel, size_t number,
     // another's gaps, and pass for a solid line.
     if (stroke.backing || stroke.dashes) {
         start_clause(writer, panel, number, manner);
-        write_style((PpmStroke){stroke.size + (stroke.dashes ? 0.2 : 0), .mark = stroke.backing},
+        write_style((PenStroke){stroke.size + (stroke.dashes ? 0.2 : 0), .mark = stroke.backing},
                     WHITE, out);
     }
     start_clause(writer, panel, number, manner);
     write_style(stroke, colour, out);
+}
+
+static void write_palette(PpmShading shading, PpmView view, FILE *out) {
+    const double zero = fmin(fmax(ppm_view_share(view, 0), END_CLEARANCE), 1 - END_CLEARANCE);
+    if (shading == PPM_SHADE_INK)
+        fputs("set palette defined (0 '#ffffff', 0.6 '#0072b2', 1 '#003a5c')\n", out);
+    else if (shading == PPM_SHADE_DIVERGING)
+        fprintf(out,
+                "set palette defined (0 '#003a5c', %g '#0072b2', %g '#ffffff', %g '#e69f00', "
+                "1 '#a33c00')\n",
+                zero / 2, zero, (1 + zero) / 2);
+    else
+        fputs("set palette defined (0 '#440154', 1 '#46327e', 2 '#365c8d', 3 '#277f8e', "
+              "4 '#1fa187', 5 '#4ac16d', 6 '#a0da39', 7 '#fde725')\n",
+              out);
 }
 
 // The cells are counted on the second axes, so that they fill the panel on any scale.
@@ -151,7 +211,7 @@ static void write_image_settings(const ScriptWriter *writer, const PpmPanel *pan
     fprintf(out, "set border 3 front\nset x2range [-0.5:%zu.5]\nset y2range [-0.5:%zu.5]\n",
             image->columns > 1 ? image->columns - 1 : 1, image->rows > 1 ? image->rows - 1 : 1);
     write_axis("cb", frame->z, ppm_gnuplot_holds_shares(frame->z.view), true, out);
-    ppm_style_write_palette(image->shading, frame->z.view, out);
+    write_palette(image->shading, frame->z.view, out);
     if (!ppm_layout_has_bar(panel))
         return;
     fputs("set colorbox vertical user noborder", out);
@@ -225,9 +285,16 @@ void ppm_gnuplot_script(const PpmLayout *layout, PpmFormat format, FILE *out) {
     write_terminal(layout, format, out);
     putc('\n', out);
     ppm_gnuplot_data(layout, format != PPM_FORMAT_SCRIPT, out);
-    putc('\n', out);
-    ppm_style_write(out);
-    fputs("set multiplot\n", out);
+    fputs("\nunset key\n"
+          "set border 3 back linecolor rgb '#444444' linewidth 1\n"
+          "set tics out nomirror scale 0.45,0 textcolor rgb '#1a1a1a'\n"
+          "set xtics offset 0,0.3\n"
+          "set ytics offset 0.45,0\n"
+          "set cbtics offset -0.45,0\n"
+          "set clip two\n"
+          "set zero 0\n"
+          "set multiplot\n",
+          out);
     for (size_t p = 0; p < layout->figure->panel_count; p++) {
         fprintf(out, "\n# Panel %zu\n", p + 1);
         write_frame(&writer, p);

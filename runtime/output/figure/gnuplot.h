@@ -9,6 +9,9 @@
 typedef enum { PPM_FORMAT_SVG, PPM_FORMAT_PNG, PPM_FORMAT_PDF, PPM_FORMAT_SCRIPT } PpmFormat;
 
 void ppm_gnuplot_script(const PpmLayout *layout, PpmFormat format, FILE *out);
+// Makes the whole of gnuplot's `svg` fit to publish. With an `inline_prefix`, the result is an
+// element for an HTML page, whose ids start with that. Returns false if reading or writing failed.
+bool ppm_svg_finish(const PpmLayout *layout, const char *inline_prefix, FILE *svg, FILE *out);
 
 // The data blocks that the script plots: $p1 for the image of the first panel, and $p1_2 for its
 // second layer. With `sparing`, vertices that would not show are left out.

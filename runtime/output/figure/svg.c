@@ -1,9 +1,8 @@
 // gnuplot names every picture "Gnuplot", gives each line a tooltip, and uses the same ids in all.
 // This puts a description for screen readers in their place. It goes a line at a time: gnuplot
 // keeps each text on a line of its own, so a user's words are never taken for markup.
-#include "runtime/output/figure/svg.h"
-
 #include "runtime/output/figure/figure_text.h"
+#include "runtime/output/figure/gnuplot.h"
 
 #include <stdlib.h>
 #include <string.h>
