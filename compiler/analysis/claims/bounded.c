@@ -83,7 +83,7 @@ static BoundProposal propose(const ClaimCheck *check, const Expr *change, const 
 static const Expr *prove_depth(const Region *region, const Expr *part, double depth) {
     for (size_t i = 0; i < sizeof MARGINS / sizeof *MARGINS; i++) {
         const Expr *bound = rounded_up(region->pool, depth * MARGINS[i].times + MARGINS[i].plus);
-        const Region hurried = region_sharing_time(*region, i ? SHARE_STEP : SHARE_QUICK);
+        const Region hurried = region_sharing_budget(*region, i ? SHARE_STEP : SHARE_QUICK);
         if ((i ? prove_nonnegative : prove_by_algebra)(&hurried,
                                                        expr_add(region->pool, part, bound)))
             return bound;
@@ -121,7 +121,7 @@ static bool prove_on_faces(const Region *region, const Expr *e, size_t first) {
 static const Expr *prove_proposal(const ClaimCheck *check, const Expr *change,
                                   const BoundProposal *proposal) {
     const Region region =
-        centred_near(region_sharing_time(check->region, SHARE_STEP), proposal->lowest);
+        centred_near(region_sharing_budget(check->region, SHARE_STEP), proposal->lowest);
     ExprPool *pool = region.pool;
     const Expr *sum = expr_neg(pool, proposal->split.constant);
     for (size_t i = 0; i < proposal->split.parts.count; i++) {

@@ -89,7 +89,7 @@ static const Expr *divergence_of(const ClaimCheck *check, Point plane, bool fact
 
 // Returns the sign that the divergence is proved to keep, or 0 after concluding.
 static int settle_sign(const ClaimCheck *check, const Expr *divergence) {
-    const Region region = region_sharing_time(check->region, SHARE_MAIN);
+    const Region region = region_sharing_budget(check->region, SHARE_MAIN);
     const Expr *signed_forms[] = {divergence, expr_neg(region.pool, divergence)};
     Point points[2]; // where it is negative, and where it is positive
     for (int i = 0; i < 2; i++)
@@ -120,7 +120,7 @@ bool judge_dulac(ClaimCheck *check) {
         return CONCLUDE(check, FINDING_H_UNDEFINED_ON_PLANE, .at = plane);
     const Expr *divergence = divergence_of(check, plane, false);
     show_derivative(check, divergence, divergence_of(check, plane, true));
-    const Region brief = region_sharing_time(check->region, SHARE_QUICK);
+    const Region brief = region_sharing_budget(check->region, SHARE_QUICK);
     const Regularity h = regularity_of(&brief, check->function);
     if (h.kind >= REGULAR_POLE && h.point)
         return CONCLUDE(check, FINDING_H_UNDEFINED, .at = h.point);

@@ -140,7 +140,7 @@ static bool refute_along(const ClaimCheck *check, Point curve) {
 }
 
 bool check_no_escape(const ClaimCheck *check, const Expr *change) {
-    const Region region = region_sharing_time(check->region, SHARE_QUICK);
+    const Region region = region_sharing_budget(check->region, SHARE_QUICK);
     const size_t n = region.count, simple = 4 * n;
     const Expr *pair[] = {check->function, change};
     const size_t visits = 2 * (expr_nodes(region.arena, pair, 2).count + n); // to screen a curve

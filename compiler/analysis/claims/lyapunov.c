@@ -21,7 +21,7 @@ static void centre_on_point(ClaimCheck *check) {
 
 // A map's next value, which is held within the domain.
 static const Expr *next_value(const ClaimCheck *check, size_t state) {
-    const Region region = region_sharing_time(check->region, SHARE_ASIDE);
+    const Region region = region_sharing_budget(check->region, SHARE_ASIDE);
     const Axis *axis = &region.axes[state];
     ExprPool *pool = region.pool;
     const Expr *free = check->meaning.rates[state], *next = free;
@@ -42,7 +42,7 @@ static const Expr *change_of(const ClaimCheck *check, const Expr *v) {
 }
 
 static bool check_positive(const ClaimCheck *check, SearchEffort effort) {
-    const Region region = region_sharing_time(check->region, SHARE_QUICK);
+    const Region region = region_sharing_budget(check->region, SHARE_QUICK);
     Point point = find_negative(&region, check->function, effort);
     if (point)
         return CONCLUDE(check, FINDING_V_NEGATIVE, .e = check->function, .at = point);
@@ -52,14 +52,14 @@ static bool check_positive(const ClaimCheck *check, SearchEffort effort) {
 
 static bool check_no_growth(const ClaimCheck *check, const Expr *change, SearchEffort effort) {
     const Region region =
-        region_sharing_time(check->region, effort == SEARCH_BRIEF ? SHARE_QUICK : SHARE_MAIN);
+        region_sharing_budget(check->region, effort == SEARCH_BRIEF ? SHARE_QUICK : SHARE_MAIN);
     Point point = find_negative(&region, expr_neg(region.pool, change), effort);
     return !point || CONCLUDE(check, FINDING_V_GROWS, .e = change, .at = point);
 }
 
 // `level` is V at the point. What this concludes is undecided, and a refutation may replace it.
 static bool prove_positive_away(const ClaimCheck *check, const Expr *level, Regularity regularity) {
-    const Region region = region_sharing_time(check->region, SHARE_STEP);
+    const Region region = region_sharing_budget(check->region, SHARE_STEP);
     if (!region_vanishes(&region, level))
         return CONCLUDE(check, is_varying(level) ? FINDING_V_NEEDS_STATE : FINDING_V_ZERO_OPEN);
     if (regularity.kind > REGULAR_CONTINUOUS)
@@ -88,7 +88,7 @@ static const Expr *on_wall(const ClaimCheck *check, Wall wall, const Expr *e) {
 // Holding a state against a bound takes its term out of V'. That matters only if something pushes
 // the state outward, and V falls that way.
 static bool holding_may_matter(const ClaimCheck *check, Wall wall) {
-    const Region region = region_sharing_time(check->region, SHARE_QUICK);
+    const Region region = region_sharing_budget(check->region, SHARE_QUICK);
     ExprPool *pool = region.pool;
     const Expr *inward = expr_integer(pool, wall.upper ? -1 : 1);
     const Expr *slope = expr_derive(pool, check->function, region.axes[wall.axis].variable);
@@ -157,7 +157,7 @@ bool judge_lyapunov(ClaimCheck *check) {
     centre_on_point(check);
     const Expr *change = change_of(check, check->function);
     show_derivative(check, change, NULL);
-    const Region brief = region_sharing_time(check->region, SHARE_QUICK);
+    const Region brief = region_sharing_budget(check->region, SHARE_QUICK);
     const Regularity regularity = regularity_of(&brief, check->function);
     if (regularity.kind >= REGULAR_POLE && regularity.point)
         return CONCLUDE(check, FINDING_V_UNDEFINED, .at = regularity.point);
@@ -170,7 +170,7 @@ bool judge_lyapunov(ClaimCheck *check) {
     const bool positive = prove_positive_away(check, level, regularity);
     if (!positive && !check_positive(check, SEARCH_THOROUGH))
         return false;
-    const Region region = region_sharing_time(check->region, SHARE_MAIN);
+    const Region region = region_sharing_budget(check->region, SHARE_MAIN);
     region.hints->count = 0;
     if (prove_nonnegative(&region, expr_neg(region.pool, change)))
         return positive && settle_boundary(check, change) && judge_strictness(check, change);

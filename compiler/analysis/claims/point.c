@@ -78,7 +78,7 @@ static bool rises_on_one_side(const Region *region, const Expr *drift) {
                              above ? whole->upper : whole->centre);
         half.centre = whole->centre;
         half.typical = whole->typical;
-        const Region side = region_sharing_time(region_with_axis(*region, 0, half), SHARE_STEP);
+        const Region side = region_sharing_budget(region_with_axis(*region, 0, half), SHARE_STEP);
         if (!axis_is_fixed(&half) && prove_definite(&side, drift))
             return true;
     }
@@ -88,7 +88,7 @@ static bool rises_on_one_side(const Region *region, const Expr *drift) {
 // Where the eigenvalues cannot decide, the distance from the point may yet fall, or rise, all
 // around it. Holding a state at a bound can only bring it nearer, so a rise needs room to move.
 static PpmStability stability_by_distance(const ClaimCheck *check, const Equilibrium *point) {
-    Region region = region_sharing_time(check->region, SHARE_ASIDE);
+    Region region = region_sharing_budget(check->region, SHARE_ASIDE);
     const Expr *drift =
         check->meaning.uses & USES_DELAYED ? NULL : nearby_drift(check, point, &region);
     if (!drift || jumps_of(check, &drift, 1) ||
@@ -96,7 +96,7 @@ static PpmStability stability_by_distance(const ClaimCheck *check, const Equilib
         return PPM_UNDEFINED;
     const bool may_fall = !find_negative(&region, expr_neg(region.pool, drift), SEARCH_BRIEF);
     const bool may_rise = !check->model->is_map && !find_negative(&region, drift, SEARCH_BRIEF);
-    const Region hurried = region_sharing_time(region, SHARE_STEP);
+    const Region hurried = region_sharing_budget(region, SHARE_STEP);
     if (may_fall && prove_definite(&hurried, expr_neg(region.pool, drift)))
         return PPM_STABLE;
     const bool rises = (may_rise && prove_definite(&region, drift)) ||

@@ -82,7 +82,7 @@ static const Expr *telling_form(const ClaimCheck *check, const Region *region, c
 }
 
 void show_derivative(const ClaimCheck *check, const Expr *e, const Expr *other) {
-    const Region region = region_sharing_time(check->region, SHARE_ASIDE);
+    const Region region = region_sharing_budget(check->region, SHARE_ASIDE);
     ExprPool *pool = region.pool;
     const Separation split = separate(&region, terms_of(&region, e));
     const Expr *best = expr_factored(pool, split.constant, region.budget);

@@ -75,7 +75,7 @@ static bool solve_zeros(const ClaimCheck *check, const Region *region, const Exp
 }
 
 static bool check_not_flat(const ClaimCheck *check, const Region *region, const Expr *fall) {
-    const Region quick = region_sharing_time(*region, SHARE_QUICK);
+    const Region quick = region_sharing_budget(*region, SHARE_QUICK);
     Point flat = find_zero(&quick, fall, check->function, false);
     return !flat || CONCLUDE(check, FINDING_V_FLAT_AT, .at = flat);
 }
@@ -83,11 +83,11 @@ static bool check_not_flat(const ClaimCheck *check, const Region *region, const 
 bool judge_strictness(const ClaimCheck *check, const Expr *change) {
     if (region_vanishes(&check->region, change))
         return CONCLUDE(check, FINDING_V_CONSTANT);
-    const Region region = region_sharing_time(check->region, SHARE_ASIDE);
+    const Region region = region_sharing_budget(check->region, SHARE_ASIDE);
     const Expr *fall = expr_neg(region.pool, change);
     if (!check_not_flat(check, &region, fall))
         return false;
-    const Region step = region_sharing_time(region, SHARE_STEP);
+    const Region step = region_sharing_budget(region, SHARE_STEP);
     if (prove_definite(&step, fall))
         return CONCLUDE(check, FINDING_V_FALLS);
     // The proof that failed has left hints for a second search.

@@ -46,7 +46,7 @@ static void keep_gaps(Arena *arena, const Solver *solver, const Problem *problem
         Gap gap = solver->gaps[k];
         gap.bounds = arena_copy(arena, gap.bounds, n, sizeof *gap.bounds);
         ARENA_PUSH(arena, result->gaps, result->gap_count, gap);
-        result->out_of_budget |= gap.reason == GAP_TIME;
+        result->out_of_budget |= gap.reason == GAP_BUDGET;
     }
     const Interval *domain = solver->gap_count ? problem_box(problem) : NULL;
     result->domain = domain ? arena_copy(arena, domain, n, sizeof *domain) : NULL;

@@ -371,11 +371,11 @@ static void search_box(Solver *solver, const Problem *problem, const Interval *w
     BoxSearch search = search_new(arena, solver, problem);
     bound_box(&search, push(&search, &search.unbounded, whole));
     Interval *box = ARENA_NEW(arena, Interval, search.n);
-    GapReason reason = GAP_TIME;
+    GapReason reason = GAP_BUDGET;
     while (may_go_on(&search)) {
         if (search.stuck > MOST_STUCK || search.clusters.count > MOST_CLUSTERS)
             reason = GAP_SINGULAR;
-        if (reason != GAP_TIME ||
+        if (reason != GAP_BUDGET ||
             (!search.bounded.count && search.next_unbounded == search.unbounded.count))
             break;
         Interval *next = search.bounded.count ? search.bounded.items[--search.bounded.count]
@@ -430,7 +430,7 @@ void solve_by_search(Solver *solver, const Problem *problem) {
     if (!box || solver_gives_up(solver, problem))
         return;
     if (n == 0 || !newton_is_affordable(n, solver->budget))
-        solver_add_gap(solver, n ? GAP_TIME : GAP_SIZE, problem, box);
+        solver_add_gap(solver, n ? GAP_BUDGET : GAP_SIZE, problem, box);
     else if (problem->equations.count >= n || !find_family(solver, problem))
         search_box(solver, problem, box);
 }

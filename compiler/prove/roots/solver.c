@@ -34,7 +34,7 @@ void solver_add_gap(Solver *solver, GapReason reason, const Problem *problem, co
     if (!box)
         return;
     if (reason == GAP_SIZE && ppm_budget_spent(solver->budget))
-        reason = GAP_TIME;
+        reason = GAP_BUDGET;
     ARENA_PUSH(solver->arena, solver->gaps, solver->gap_count,
                (Gap){reason, state_bounds(solver, problem, box)});
 }
@@ -42,7 +42,7 @@ void solver_add_gap(Solver *solver, GapReason reason, const Problem *problem, co
 bool solver_gives_up(Solver *solver, const Problem *problem) {
     if (!ppm_budget_spent(solver->budget))
         return false;
-    solver_add_gap(solver, GAP_TIME, problem, NULL);
+    solver_add_gap(solver, GAP_BUDGET, problem, NULL);
     return true;
 }
 

@@ -31,7 +31,7 @@ typedef struct {
 } Family;
 
 typedef enum {
-    GAP_TIME,      // the budget ran out
+    GAP_BUDGET,    // the budget ran out
     GAP_SIZE,      // the algebra grew too large
     GAP_UNBOUNDED, // no bound could be shown
     GAP_SINGULAR,  // solutions could be neither told apart nor ruled out

@@ -32,7 +32,7 @@ static bool exceeds_gauge(const Region *region, const Expr *e, AxisList axes) {
                                  expr_pow(pool, q, expr_integer(pool, gauges[i].near)),
                                  expr_pow(pool, expr_add(pool, expr_integer(pool, 1), q),
                                           expr_integer(pool, -gauges[i].far))};
-        const Region hurried = region_sharing_time(*region, METHOD_SHARE);
+        const Region hurried = region_sharing_budget(*region, METHOD_SHARE);
         if (prove_by_algebra(&hurried, expr_sub(pool, e, expr_product(pool, factors, 3))))
             return true;
     }
@@ -50,7 +50,7 @@ static const Expr *radial_slope(const Region *region, const Expr *e, AxisList ax
 
 static bool prove_part_definite(const Region *region, const Expr *e) {
     const AxisList axes = region_axes_in(region, e);
-    const Region hurried = region_sharing_time(*region, METHOD_SHARE);
+    const Region hurried = region_sharing_budget(*region, METHOD_SHARE);
     const bool rational = is_rational(region, e);
     if (prove_convex(&hurried, terms_of(region, e)))
         return true;
@@ -62,12 +62,12 @@ static bool prove_part_definite(const Region *region, const Expr *e) {
     if (regularity_of(region, e).kind <= REGULAR_CONTINUOUS &&
         region_vanishes(region, region_at_centre(region, e))) {
         const Expr *slope = radial_slope(region, e, axes);
-        const Region radial = region_sharing_time(*region, METHOD_SHARE);
+        const Region radial = region_sharing_budget(*region, METHOD_SHARE);
         if ((strict_minimum_box(region, e) && prove_by_algebra(&radial, slope)) ||
             (!rational && exceeds_gauge(&radial, slope, axes)))
             return true;
     }
-    const Region last = region_sharing_time(*region, METHOD_SHARE);
+    const Region last = region_sharing_budget(*region, METHOD_SHARE);
     return (!rational && exceeds_gauge(&last, e, axes)) || prove_by_bisection(region, e, true);
 }
 
@@ -89,7 +89,7 @@ static bool prove_parts_definite(const Region *region, ExprList terms) {
 }
 
 bool prove_definite(const Region *region, const Expr *e) {
-    const Region hurried = region_sharing_time(*region, UNCOUPLING_SHARE);
+    const Region hurried = region_sharing_budget(*region, UNCOUPLING_SHARE);
     const ExprList terms = terms_of(region, e), losses = terms_uncoupled(&hurried, terms);
     const bool separates_further =
         separate(region, losses).parts.count > separate(region, terms).parts.count;

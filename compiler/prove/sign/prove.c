@@ -20,7 +20,7 @@ static bool is_plainly_nonnegative(const Region *region, const Expr *e) {
 }
 
 static bool prove_relaxed(const Region *region, const Expr *e) {
-    Region ranged = region_sharing_time(*region, MAIN_SHARE), sloped = *region;
+    Region ranged = region_sharing_budget(*region, MAIN_SHARE), sloped = *region;
     const Expr *by_range = relax(&ranged, e, RELAX_RANGE);
     if (prove_polynomial(&ranged, by_range))
         return true;
@@ -42,7 +42,7 @@ static bool prove_smooth(void *context, const Region *region, const Expr *e) {
     (void)context;
     if (is_plainly_nonnegative(region, e))
         return true;
-    const Region hurried = region_sharing_time(*region, SHORTCUT_SHARE);
+    const Region hurried = region_sharing_budget(*region, SHORTCUT_SHARE);
     const ExprList terms = terms_of(region, e);
     const Separation split = separate(region, terms);
     if (split.parts.count != 1 && prove_parts(&hurried, split, prove_relaxed))
@@ -83,13 +83,13 @@ static bool prove_by_intervals(const Region *region, const Expr *e) {
     if (region_axes_in(region, e).count > MOST_BISECTED)
         return false;
     const Expr *essential = essential_factor(region, e);
-    const Region hurried = region_sharing_time(*region, EVEN_SHARE);
+    const Region hurried = region_sharing_budget(*region, EVEN_SHARE);
     return (essential != e && prove_by_bisection(&hurried, essential, false)) ||
            prove_by_bisection(region, e, false);
 }
 
 bool prove_nonnegative(const Region *region, const Expr *e) {
-    const Region first = region_sharing_time(*region, MAIN_SHARE);
+    const Region first = region_sharing_budget(*region, MAIN_SHARE);
     const size_t hints = region->hints->count;
     if (prove_by_algebra(&first, e))
         return true;
@@ -97,7 +97,7 @@ bool prove_nonnegative(const Region *region, const Expr *e) {
     if (e->kind == EXPR_UNDEFINED || (region->hints->count > hints && is_rational(region, e)))
         return false;
     const Separation split = separate(region, terms_of(region, e));
-    const Region hurried = region_sharing_time(*region, EVEN_SHARE);
+    const Region hurried = region_sharing_budget(*region, EVEN_SHARE);
     return ((split.parts.count > 1 && prove_parts(&hurried, split, prove_by_intervals)) ||
             prove_by_intervals(region, e)) &&
            !expr_pool_overflowed(region->pool);

@@ -70,7 +70,7 @@ Region region_fixing(Region region, size_t axis, const Expr *value) {
     return region_with_axis(region, axis, fixed);
 }
 
-Region region_sharing_time(Region region, double share) {
+Region region_sharing_budget(Region region, double share) {
     region.budget = ppm_budget_share(region.budget, share);
     return region;
 }

@@ -46,7 +46,7 @@ Region region_with_axis(Region region, size_t place, Axis axis);
 const Expr *region_add_symbol(Region *region, Interval range, const Expr *centre);
 // The face on which an axis has that value, which the caller writes into its expressions.
 Region region_fixing(Region region, size_t axis, const Expr *value);
-Region region_sharing_time(Region region, double share);
+Region region_sharing_budget(Region region, double share);
 bool axis_is_fixed(const Axis *axis);
 
 // Whether it depends on an axis.

@@ -80,7 +80,7 @@ static bool rises_from_bound(const Region *region, const Expr *e) {
 bool prove_positive(const Region *region, const Expr *e) {
     if (is_plainly_positive(region, e) || rises_from_bound(region, e))
         return true;
-    const Region hurried = region_sharing_time(*region, POSITIVITY_SHARE);
+    const Region hurried = region_sharing_budget(*region, POSITIVITY_SHARE);
     return is_varying(e) &&
            prove_nonnegative(&hurried, expr_sub(region->pool, e, inner_gauge(region, e)));
 }

@@ -198,7 +198,7 @@ static void say_gaps(Arena *arena, Sentences *out, const Equilibria *found, GapR
 
 Sentences equilibria_unsearched(Arena *arena, const Equilibria *found) {
     static const char *const reasons[] = {
-        [GAP_TIME] = "the time budget ran out",
+        [GAP_BUDGET] = "the time budget ran out",
         [GAP_SIZE] = "the system is too large to solve completely",
         [GAP_UNBOUNDED] = "no bound on the equilibria could be shown",
         [GAP_SINGULAR] = "the equations are degenerate there",
@@ -211,7 +211,7 @@ Sentences equilibria_unsearched(Arena *arena, const Equilibria *found) {
         say_gaps(arena, &out, found, reason, reasons[reason]);
     if (found->totals.shortfall)
         say(arena, &out, "the conserved totals (%s)",
-            reasons[found->totals.shortfall == TOTALS_TOO_LARGE ? GAP_SIZE : GAP_TIME]);
+            reasons[found->totals.shortfall == TOTALS_TOO_LARGE ? GAP_SIZE : GAP_BUDGET]);
     return out;
 }
 
