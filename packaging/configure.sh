@@ -152,6 +152,7 @@ links stdio.h 'puts("")' '' || { fail "a C compiler, and \`$CC\` does not work" 
     echo "LAPACK_LIBRARIES=$libraries"
     find_tcc
     echo "INCLUDES=$includes"
+    echo "MACHINE=$($CC -dumpmachine)"
     for name in ar nm objcopy; do echo "$name=$($CC -print-prog-name=$name)"; done
     echo "FILES=$(found_files | cksum)"
 } >"$work/config"

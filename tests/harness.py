@@ -16,6 +16,10 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("PPM_BUILD", "build")
 CONFIG = (BUILD / "config").read_text() if (BUILD / "config").exists() else ""
 FOUND = dict(line.split("=", 1) for line in CONFIG.splitlines())  # by packaging/configure.sh
+NEEDS_TCC = pytest.mark.skipif("NOTE" in FOUND, reason="built without libtcc")
+# One for each width of vector that the processor may have.
+IS_X86 = FOUND.get("MACHINE", "").startswith("x86_64")
+LANE_COMPILERS = ["cc", "cc -mno-avx512f", "cc -mno-avx2"] if IS_X86 else ["cc"]
 
 
 def near(want, rel=1e-6):

@@ -5,10 +5,9 @@ import pty
 import signal
 import subprocess
 from math import cos, cosh, exp, log, pi, sin, sqrt
-from platform import machine
 
 import pytest
-from harness import BUILD, near
+from harness import BUILD, LANE_COMPILERS, near
 
 ENGINES = pytest.mark.parametrize("engine", ["tcc", "native"])
 
@@ -41,7 +40,7 @@ def test_range_and_orbit_come_from_between_the_steps(ppm, engine):
     assert len(peaks.rows) == 9 and peaks.column("v") == near(peaks.column("a"))
 
 
-@pytest.mark.parametrize("compiler", ["cc", "cc -mno-avx2" if machine() == "x86_64" else "cc -O1"])
+@pytest.mark.parametrize("compiler", LANE_COMPILERS)
 def test_the_functions_in_wide_and_narrow_lanes(ppm, compiler):
     model = """
         state a = 0, b = 2, c = 1, d = 0 in real, e = 1, f = 0
