@@ -80,7 +80,7 @@ $(BUILD)/simulator.o: $(BUILD)/libppm.a
 	@$(OBJCOPY) --strip-debug $@
 
 $(BUILD)/compiler/backend/build_standalone.o: private INCLUDES += \
-	-DSOLVER_LIBRARIES='$(foreach flag,$(call found,SOLVER_LIBRARIES),"$(flag)",)'
+	-DSOLVER_LIBRARIES='"$(call found,SOLVER_LIBRARIES)"'
 # A compiler cache does not see what the assembler reads, so the command carries its checksum.
 EMBEDDED := $(BUILD)/simulator.o $(wildcard runtime/*/*.h)
 $(BUILD)/compiler/backend/embedded.o: $(EMBEDDED)

@@ -69,12 +69,14 @@ library() {
     return 1
 }
 
-# Prints the paths of the static libraries for flags such as -lklu, if all of them exist.
+# Prints the paths of the static libraries for flags such as -lklu, if all of them exist. Each must
+# be beside what the linker would choose, since one elsewhere may be of another version.
 archives() {
     paths=
     for flag in "$@"; do
-        path=$(compile stddef.h '' -o "$work/probe" -Wl,--verbose "-l:lib${flag#-l}.a" |
-            sed -n "s|.*attempt to open \(.*/lib${flag#-l}\.a\) succeeded|\1|p" | grep -m1 .) || return
+        path=$(compile stddef.h '' -o "$work/probe" -Wl,--trace "$flag" |
+            grep -om1 "[^ (]*/lib${flag#-l}\\.")a
+        [ -f "$path" ] || return
         paths="$paths $path"
     done
     printf '%s\n' $paths >>"$work/files"

@@ -82,7 +82,7 @@ class Ppm:
             capture_output=True,
             encoding="utf-8",
             errors="replace",
-            timeout=120,
+            timeout=int(os.environ.get("PPM_TEST_SECONDS", 120)),
         )
         assert code is None or done.returncode == code, done.stderr
         return Result(done.returncode, done.stdout, done.stderr)

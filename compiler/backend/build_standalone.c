@@ -12,9 +12,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-// The flags, each with its comma, for any solvers that the embedded runtime does not hold.
+// The flags for any solvers that the embedded runtime does not hold.
 #ifndef SOLVER_LIBRARIES
-#define SOLVER_LIBRARIES
+#define SOLVER_LIBRARIES ""
 #endif
 
 // The bits of a variant's number.
@@ -27,8 +27,7 @@ typedef struct {
     Text main;
 } Sources;
 
-static void add_file(Sources *sources, const char *name, const char *text,
-                     const char *const *flags) {
+static void add_file(Sources *sources, const char *name, const char *text, const char *flags) {
     ARENA_PUSH(sources->arena, sources->files, sources->file_count,
                (ToolFile){arena_format(sources->arena, "%s.c", name), text, strlen(text), flags});
 }
@@ -42,15 +41,10 @@ static unsigned switchable(const Model *model) {
 }
 
 // The lanes use this machine's vectors. On one that lacks them, a simulator takes the scalar path.
-static const char *const *lane_flags(void) {
-    static const char *const plain[] = {LANE_FLAGS, NULL};
-#ifdef __x86_64__
-    static const char *const avx2[] = {LANE_FLAGS, "-mavx2", "-mfma", NULL};
-    static const char *const avx512[] = {LANE_FLAGS, "-mavx512f", "-mavx512dq", "-mfma", NULL};
-    if (ppm_lanes_supported(8) || ppm_lanes_supported(4))
-        return ppm_lanes_supported(8) ? avx512 : avx2;
-#endif
-    return plain;
+static const char *lane_flags(void) {
+    return ppm_lanes_supported(8)   ? LANE_FLAGS " -mavx512f -mavx512dq -mfma"
+           : ppm_lanes_supported(4) ? LANE_FLAGS " -mavx2 -mfma"
+                                    : LANE_FLAGS;
 }
 
 // Each takes the compiler a good while, so there are two: for the measures, and for one exponent.
@@ -122,8 +116,7 @@ PpmStatus standalone_build(const Model *model, bool mpi, FILE *out, PpmError *er
     ToolFile runtime = {.name = "simulator.o"};
     runtime.bytes = embedded_simulator(&runtime.length);
     ARENA_PUSH(arena, sources.files, sources.file_count, runtime);
-    static const char *const flags[] = {"-s", SOLVER_LIBRARIES "-lm", "-pthread", NULL};
-    const ToolJob job = {toolchain_compiler(mpi), flags, sources.files, sources.file_count,
-                         sources.cost};
+    const ToolJob job = {toolchain_compiler(mpi), "-s " SOLVER_LIBRARIES " -lm -pthread",
+                         sources.files, sources.file_count, sources.cost};
     return toolchain_build(arena, &job, NULL, deliver, out, error);
 }

@@ -10,7 +10,7 @@ enum { SMALL_MODEL = 50 };
 static const char symbol[] = "ppm_model";
 
 // Without the system compiler everything still runs, on libtcc.
-static const void *compile_natively(Engine *engine, CSource source, const char *const *flags) {
+static const void *compile_natively(Engine *engine, CSource source, const char *flags) {
     if (!source.text || engine->lacks_compiler)
         return NULL;
     PpmError reason = {0};
@@ -31,7 +31,7 @@ static const PpmModel *compile(Engine *engine, bool native, bool jacobian, PpmEr
     if (!source.text)
         return NULL;
     const PpmModel *compiled =
-        native ? compile_natively(engine, source, (const char *[]){NULL})
+        native ? compile_natively(engine, source, "")
                : jit_compile(expr_pool_arena(model->pool), source.text, symbol, error);
     if (compiled) {
         engine->native = native;
@@ -55,8 +55,7 @@ static const PpmModel *recompile(void *context, PpmNeed need) {
 
 static const PpmLanes *compile_lanes(void *context, PpmLaneNeed need) {
     Engine *engine = context;
-    return compile_natively(engine, lane_source(engine->system, need, symbol),
-                            (const char *[]){LANE_FLAGS, NULL});
+    return compile_natively(engine, lane_source(engine->system, need, symbol), LANE_FLAGS);
 }
 
 static Engine *start(const Model *model, PpmEngine kind, bool for_sweep, FILE *messages,

@@ -12,8 +12,7 @@
 
 // The greatest cost turns the optimiser off.
 const void *jit_compile(Arena *arena, const char *source, const char *symbol, PpmError *error) {
-    return native_compile(arena, (CSource){source, SIZE_MAX}, (const char *[]){NULL}, symbol,
-                          error);
+    return native_compile(arena, (CSource){source, SIZE_MAX}, "", symbol, error);
 }
 
 #else

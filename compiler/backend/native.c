@@ -12,6 +12,12 @@
 #include <cpuid.h>
 #endif
 
+#if defined(__x86_64__) || defined(__aarch64__)
+static const char THIS_PROCESSOR[] = "-march=native";
+#else
+static const char THIS_PROCESSOR[] = "";
+#endif
+
 // A home folder may be shared by machines with different processors.
 static void describe_processor(Text *key) {
 #ifdef __x86_64__
@@ -27,10 +33,7 @@ static void describe_processor(Text *key) {
 
 static const char *key_of(Arena *arena, const ToolJob *job) {
     Text key = {.arena = arena};
-    text_add(&key, job->compiler);
-    for (const char *const *flag = job->flags; *flag; flag++)
-        text_format(&key, " %s", *flag);
-    text_add(&key, "\n");
+    text_format(&key, "%s %s\n", job->compiler, job->flags);
     describe_processor(&key);
     text_add(&key, job->files[0].bytes);
     return text_string(&key);
@@ -64,29 +67,11 @@ static PpmStatus load_and_store(void *context, const char *path, PpmError *error
     return PPM_OK;
 }
 
-static const char *const *all_flags(Arena *arena, const char *const *extra) {
-    static const char *const usual[] = {
-        "-shared",
-        "-fPIC",
-#if defined(__x86_64__) || defined(__aarch64__)
-        "-march=native",
-#endif
-    };
-    const char **flags = NULL;
-    size_t count = 0;
-    for (size_t i = 0; i < sizeof usual / sizeof *usual; i++)
-        ARENA_PUSH(arena, flags, count, usual[i]);
-    for (; *extra; extra++)
-        ARENA_PUSH(arena, flags, count, *extra);
-    ARENA_PUSH(arena, flags, count, "-lm");
-    ARENA_PUSH(arena, flags, count, NULL);
-    return flags;
-}
-
-const void *native_compile(Arena *arena, CSource source, const char *const *flags,
-                           const char *symbol, PpmError *error) {
+const void *native_compile(Arena *arena, CSource source, const char *flags, const char *symbol,
+                           PpmError *error) {
     const ToolFile file = {"model.c", source.text, strlen(source.text), NULL};
-    const ToolJob job = {toolchain_compiler(false), all_flags(arena, flags), &file, 1, source.cost};
+    flags = arena_format(arena, "-shared -fPIC %s %s -lm", THIS_PROCESSOR, flags);
+    const ToolJob job = {toolchain_compiler(false), flags, &file, 1, source.cost};
     Load load = {arena, symbol, cache_folder(arena), key_of(arena, &job), NULL};
     const char *cached = load.folder ? cache_find(arena, load.folder, load.key) : NULL;
     if (cached && load_library(&load, cached))

@@ -4,9 +4,9 @@
 
 #include "compiler/backend/c_source.h"
 
-// Returns the address of `symbol`, valid as long as the arena, or NULL. `flags`, which ends with
-// NULL, adds to the usual ones.
-const void *native_compile(Arena *arena, CSource source, const char *const *flags,
-                           const char *symbol, PpmError *error);
+// Returns the address of `symbol`, valid as long as the arena, or NULL. `flags`, parted by spaces,
+// add to the usual ones.
+const void *native_compile(Arena *arena, CSource source, const char *flags, const char *symbol,
+                           PpmError *error);
 
 #endif

@@ -13,6 +13,8 @@
 
 // Operations past which the optimiser takes longer than it could save.
 enum { THOROUGH_UP_TO = 10000, OPTIMISED_UP_TO = 60000 };
+// POSIX lets a spawn that fails be told by this exit status alone, as it is under an emulator.
+enum { COULD_NOT_START = 127 };
 
 const char *toolchain_compiler(bool mpi) {
     const char *chosen = getenv(mpi ? "MPICC" : "CC");
@@ -29,16 +31,11 @@ static void add_word(Words *words, const char *word) {
     ARENA_PUSH(words->arena, words->items, words->count, word);
 }
 
-// "ccache gcc" is two words, but a path with a space in it is one.
-static void add_compiler(Words *words, const char *compiler) {
-    if (access(compiler, X_OK) == 0) {
-        add_word(words, compiler);
-        return;
-    }
-    for (compiler += strspn(compiler, " "); *compiler; compiler += strspn(compiler, " ")) {
-        const size_t length = strcspn(compiler, " ");
-        add_word(words, arena_format(words->arena, "%.*s", (int)length, compiler));
-        compiler += length;
+static void add_words(Words *words, const char *text) {
+    for (text += strspn(text, " "); *text; text += strspn(text, " ")) {
+        const size_t length = strcspn(text, " ");
+        add_word(words, arena_format(words->arena, "%.*s", (int)length, text));
+        text += length;
     }
 }
 
@@ -55,37 +52,36 @@ static bool write_file(const char *path, const ToolFile *file) {
 }
 
 static PpmStatus explain(const ToolJob *job, int status, FILE *log, PpmError *error) {
-    if (status == PPM_PROCESS_MISSING)
-        return ppm_fail(error, PPM_FAILED, "the C compiler `%s` was not found; %s", job->compiler,
-                        strstr(job->compiler, "mpi") ? "install libopenmpi-dev, or set MPICC"
-                                                     : "install gcc or clang, or set CC");
     char said[600] = "";
     if (log && fseek(log, 0, SEEK_SET) == 0)
         said[fread(said, 1, sizeof said - 1, log)] = '\0';
+    if (status == PPM_PROCESS_MISSING || (status == COULD_NOT_START && !*said))
+        return ppm_fail(error, PPM_FAILED, "the C compiler `%s` was not found; %s", job->compiler,
+                        strstr(job->compiler, "mpi") ? "install libopenmpi-dev, or set MPICC"
+                                                     : "install gcc or clang, or set CC");
     return ppm_fail(error, PPM_FAILED, "the C compiler `%s` failed%s%s", job->compiler,
                     *said ? ":\n" : "", said);
 }
 
-static void add_words(Words *words, const char *const *list) {
-    for (; *list; list++)
-        add_word(words, *list);
-}
-
 static Words start_command(Arena *arena, const ToolJob *job) {
     Words words = {.arena = arena};
-    add_compiler(&words, job->compiler);
+    // "ccache gcc" is two words, but a path with a space in it is one.
+    if (access(job->compiler, X_OK) == 0)
+        add_word(&words, job->compiler);
+    else
+        add_words(&words, job->compiler);
     add_word(&words, job->cost <= THOROUGH_UP_TO    ? "-O2"
                      : job->cost <= OPTIMISED_UP_TO ? "-O1"
                                                     : "-O0");
     // Without contraction the result is the same, bit for bit, as libtcc's.
-    add_words(&words,
-              (const char *[]){"-ffp-contract=off", "-fno-math-errno", "-pipe", "-w", NULL});
+    add_words(&words, "-ffp-contract=off -fno-math-errno -pipe -w");
     return words;
 }
 
 static PpmStatus run_compiler(Words *words, const ToolJob *job, const char *folder,
                               const char *product, PpmError *error) {
-    add_words(words, (const char *[]){"-o", product, NULL});
+    add_word(words, "-o");
+    add_word(words, product);
     add_word(words, NULL);
     FILE *log = fopen(path_in(words->arena, folder, "log"), "w+");
     const int status = ppm_process_run(words->items, NULL, log, log);
@@ -105,7 +101,8 @@ static PpmStatus compile(Arena *arena, const ToolJob *job, const char *folder, P
             return ppm_fail(error, PPM_FAILED, "cannot write %s: %s", path, strerror(errno));
         if (file->flags) {
             Words apart = start_command(arena, job);
-            add_words(&apart, (const char *[]){"-c", path, NULL});
+            add_word(&apart, "-c");
+            add_word(&apart, path);
             add_words(&apart, file->flags);
             path = arena_format(arena, "%s.o", path);
             if (run_compiler(&apart, job, folder, path, error))

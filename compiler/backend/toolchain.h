@@ -10,12 +10,12 @@
 typedef struct {
     const char *name, *bytes;
     size_t length;
-    const char *const *flags; // for this file alone, ending with NULL; or NULL
+    const char *flags; // for this file alone, or NULL
 } ToolFile;
 
 typedef struct {
-    const char *compiler;     // the program, which may be followed by words of its own
-    const char *const *flags; // ends with NULL; they follow the files
+    const char *compiler; // the program, which may be followed by words of its own
+    const char *flags;    // parted by spaces; they follow the files
     const ToolFile *files;
     size_t file_count;
     size_t cost; // operations in the source, which decides how hard to optimise

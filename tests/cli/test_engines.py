@@ -5,7 +5,7 @@ import shutil
 from concurrent.futures import ThreadPoolExecutor
 from math import exp
 
-from harness import BUILD, FOUND, ROOT, near
+from harness import BUILD, FOUND, NEEDS_TCC, ROOT, near
 
 DECAY = "state x = 1; x' = -x; until 1"
 
@@ -43,6 +43,7 @@ def test_a_cache_that_cannot_be_used_costs_only_time(ppm):
     assert not list(open_to_all.iterdir())
 
 
+@NEEDS_TCC
 def test_without_a_compiler_all_but_build_works(ppm):
     ppm.run(DECAY)
     assert "using the tcc engine" in run_native(ppm, ppm.folder, CC="/nonexistent")

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Unpacks this Debian's arm64 libraries in a folder, and puts a compiler for them at tools/cc. It
-# installs nothing on the machine, whose apt need not know of arm64.
+# Unpacks this Debian's arm64 libraries in a folder, with a compiler and an emulator for them in
+# its tools/. It installs nothing on the machine, whose apt need not know of arm64.
 # usage: arm_root.sh FOLDER
 set -eu
 
@@ -35,4 +35,8 @@ cat >"$root/tools/cc" <<END
 for word; do shift; [ "\$word" = -march=native ] || set -- "\$@" "\$word"; done
 exec aarch64-linux-gnu-gcc --sysroot="$root" "\$@"
 END
-chmod +x "$root/tools/cc"
+cat >"$root/tools/qemu" <<END
+#!/bin/sh
+exec $(command -v qemu-aarch64) -cpu neoverse-n1 -L "$root" "\$@"
+END
+chmod +x "$root"/tools/*

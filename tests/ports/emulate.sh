@@ -9,7 +9,7 @@ root=$(cd "$1" && pwd) && shift
 magic='\x7fELF\x02\x01\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x00\xb7\x00'
 mask='\xff\xff\xff\xff\xff\xff\xff\x00\xff\xff\xff\xff\xff\xff\xff\xff\xfe\xff\xff\xff'
 
-export QEMU_LD_PREFIX="$root" PATH="$root/tools:$PATH"
+export PATH="$root/tools:$PATH" PPM_TEST_SECONDS=1200
 exec unshare --map-root-user --mount sh -c 'mount -t binfmt_misc none /proc/sys/fs/binfmt_misc &&
     printf %s "$0" >/proc/sys/fs/binfmt_misc/register && exec "$@"' \
-    ":aarch64:M::$magic:$mask:$(command -v qemu-aarch64):" "$@"
+    ":aarch64:M::$magic:$mask:$root/tools/qemu:" "$@"

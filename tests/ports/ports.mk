@@ -2,6 +2,9 @@
 
 SUITES ?= bookworm trixie testing
 ARM := $(BUILD)/aarch64
+# There is no MPI for the emulated programs.
+ARM_TESTS := (test_run.py or test_sweep.py or test_engines.py or test_dynamics.py or \
+	test_populations.py or test_random_models.py or test_language.py) and not real_ranks
 
 .PHONY: check-distros check-aarch64
 
@@ -14,9 +17,6 @@ check-aarch64: $(ARM)/root/ready
 	@$(MAKE) --no-print-directory -j$$(nproc) BUILD=$(ARM) CC=$(abspath $(ARM))/root/tools/cc all
 	@tests/ports/emulate.sh $(ARM)/root $(MAKE) --no-print-directory --assume-old=all BUILD=$(ARM) \
 		check PYTEST_FLAGS="-n $$(nproc)" ONLY='$(or $(ONLY),$(ARM_TESTS))'
-
-ARM_TESTS := (test_run.py or test_sweep.py or test_engines.py or test_dynamics.py or \
-	test_populations.py or test_random_models.py) and not mpi
 
 $(ARM)/root/ready: tests/ports/arm_root.sh
 	@packaging/packages.sh cross
