@@ -281,7 +281,7 @@ PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, PpmRootsWanted wanted,
         return status;
     // Beyond the edge the list would have gaps.
     size_t count = job.roots.count;
-    while (count > wanted.count && spectrum->resolved &&
+    while (count > 0 && spectrum->resolved &&
            spectrum->values[count - 1].re + spectrum->values[count - 1].error < job.edge)
         count--;
     spectrum->count = count + (count > 0 && spectrum->values[count - 1].im > 0);

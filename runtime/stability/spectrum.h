@@ -37,7 +37,8 @@ typedef enum { PPM_NODE, PPM_FOCUS, PPM_SADDLE, PPM_CENTRE, PPM_DEGENERATE } Ppm
 
 typedef struct {
     // By falling real part, or modulus for a map; both of a pair, the positive imaginary part
-    // first. A delayed flow lists every root that is not stable, and at least the number wanted.
+    // first. A delayed flow lists every root that is not stable, and at least the number wanted;
+    // or, where the search for stable ones was cut short, as many as come without a gap, even none.
     PpmEigenvalue *values;
     size_t count;
     size_t unstable, marginal; // how many lie beyond the boundary, and within their error of it
