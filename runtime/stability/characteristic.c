@@ -2,8 +2,6 @@
 // the change in log det Δ under a change E is trace(Δ⁻¹ E).
 #include "runtime/stability/characteristic.h"
 
-#include "runtime/core/workspace.h"
-
 #include <complex.h>
 #include <float.h>
 #include <math.h>

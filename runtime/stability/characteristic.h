@@ -3,6 +3,7 @@
 #ifndef RUNTIME_STABILITY_CHARACTERISTIC_H
 #define RUNTIME_STABILITY_CHARACTERISTIC_H
 
+#include "runtime/core/workspace.h"
 #include "runtime/stability/dense.h"
 #include "runtime/stability/spectrum.h"
 
@@ -45,6 +46,7 @@ double ppm_root_error(const PpmCharacteristic *delta, PpmComplex root);
 
 // Adds every root that is not stable and the rightmost that are wanted, when there are delays.
 // Returns the real part above which none is missing.
-double ppm_delay_roots(const PpmCharacteristic *delta, PpmRootsWanted wanted, PpmRoots *roots);
+double ppm_delay_roots(const PpmCharacteristic *delta, PpmRootsWanted wanted, PpmRoots *roots,
+                       PpmWorkspace *workspace);
 
 #endif

@@ -7,7 +7,6 @@
 #include <stdlib.h>
 
 #include "runtime/core/gauss.h"
-#include "runtime/core/workspace.h"
 #include "runtime/stability/characteristic.h"
 
 // In units of 1/lag: a tile's side, the real part beyond which a delayed term is lost in rounding,
@@ -321,25 +320,24 @@ static double search_all(TileSearch *search) {
     return fmax(edge, cutoff(search, span));
 }
 
-double ppm_delay_roots(const PpmCharacteristic *delta, PpmRootsWanted wanted, PpmRoots *roots) {
-    const size_t n = delta->n;
-    PpmWorkspace workspace = {0};
-    TileSearch search = {.delta = delta,
-                         .wanted = wanted,
-                         .most_effort = INFINITY,
-                         .remembered = PPM_TAKE(&workspace, size_t, n),
-                         .comparison = ppm_workspace_take(&workspace, 2 * n * n, sizeof(double))};
-    for (size_t j = 0; j < n && !workspace.failed; j++)
+double ppm_delay_roots(const PpmCharacteristic *delta, PpmRootsWanted wanted, PpmRoots *roots,
+                       PpmWorkspace *workspace) {
+    const size_t n = delta->n, area = n * n;
+    TileSearch search = {delta, wanted, .most_effort = INFINITY};
+    search.remembered = PPM_TAKE(workspace, size_t, n);
+    search.comparison = PPM_TAKE(workspace, double, 2 * area);
+    if (workspace->failed)
+        return INFINITY;
+    for (size_t j = 0; j < n; j++)
         if (ppm_longest_lag(delta, j) > 0)
             search.remembered[search.remembered_count++] = j;
-    const double edge = workspace.failed ? INFINITY : search_all(&search);
+    const double edge = search_all(&search);
     for (size_t i = 0; i < search.found.count; i++) {
         const PpmEigenvalue root = search.found.values[i];
         ppm_roots_add(roots, root.re + I * root.im, root.error);
     }
-    roots->failed |= workspace.failed || search.found.failed;
+    roots->failed |= search.found.failed;
     roots->out_of_budget |= search.found.out_of_budget;
     free(search.found.values);
-    ppm_workspace_free(&workspace);
     return edge;
 }

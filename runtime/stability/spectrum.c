@@ -10,7 +10,6 @@
 
 #include "runtime/core/closure.h"
 #include "runtime/core/error.h"
-#include "runtime/core/workspace.h"
 #include "runtime/stability/characteristic.h"
 
 enum { LARGEST_REFINED = 64, LARGEST_COMPANION = 1500, ROOTS_LISTED = 8 };
@@ -189,7 +188,7 @@ static PpmStatus add_group(SpectrumJob *job, const size_t *group, size_t n,
     if (delta.terms == 1)
         return add_eigenvalues(job, &delta, workspace);
     job->infinite = true;
-    job->edge = fmax(job->edge, ppm_delay_roots(&delta, job->wanted, &job->roots));
+    job->edge = fmax(job->edge, ppm_delay_roots(&delta, job->wanted, &job->roots, workspace));
     return PPM_OK;
 }
 
@@ -261,9 +260,8 @@ static PpmStatus check_input(const PpmLinearisation *linear, PpmError *error) {
 
 PpmStatus ppm_spectrum_of(const PpmLinearisation *linear, PpmRootsWanted wanted, PpmBudget budget,
                           PpmSpectrum *spectrum, PpmError *error) {
-    SpectrumJob job = {
-        linear,        wanted, budget, .roots.discrete = linear->discrete, .edge = -INFINITY,
-        .error = error};
+    SpectrumJob job = {linear, wanted, budget, .edge = -INFINITY, .error = error};
+    job.roots.discrete = linear->discrete;
     PpmWorkspace workspace = {0};
     PpmStatus status = check_input(linear, error);
     if (status == PPM_OK)

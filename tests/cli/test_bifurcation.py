@@ -357,3 +357,13 @@ def test_refusals(ppm, model, flags, message):
 def test_forcing_that_is_set_to_zero_is_no_obstacle(ppm):
     model = "state x = 1 in real; param a = 1, b = 1; x' = a - x^2 + b*sin(t)"
     assert Diagram(ppm, model, "a=-1:1", "--set b=0").where("fold") == close([0])
+
+
+def test_many_points_within_one_step_are_all_listed(ppm):
+    places = {k: (3_000_000 + k) / 10**7 for k in range(1, 35)}
+    model = "param a = 0; " + "; ".join(
+        f"state x{k} = 0 in real, y{k} = 0 in real; let g{k} = a - {place}; "
+        f"x{k}' = g{k}*x{k} - {k}*y{k}; y{k}' = g{k}*y{k} + {k}*x{k}"
+        for k, place in places.items()
+    )
+    assert Diagram(ppm, model, "a=0:1").where("hopf") == close(list(places.values()))
