@@ -34,7 +34,7 @@ static PpmStatus plot(const Invocation *call, const Equilibria *found) {
     if (ppm_argument(call->arguments, "--show") || ppm_argument(call->arguments, "--log"))
         return ppm_fail(call->error, PPM_BAD_INPUT, "--show and --log do not apply to eigenvalues");
     PpmFigure figure = ppm_figure(call->model->title);
-    figure_roots(call->arena, call->model, found, &figure);
+    figure_roots(call->arena, found, &figure);
     return ppm_plot_save(call->arguments, "ppm", &figure, PPM_OK, call->error);
 }
 

@@ -116,8 +116,7 @@ PpmStatus ppm_run_figure_start(PpmRunFigure *drawn, PpmRun *run, const PpmArgume
         take_sample(drawn, run, 0, error))
         return error->status;
     if (drawn->is_phase)
-        ppm_layer_add(figure,
-                      ppm_panel_layer(figure, figure->panels, PPM_PEN_TRIANGLE, PPM_GREEN, "start"),
+        ppm_layer_add(ppm_panel_layer(figure->panels, PPM_PEN_TRIANGLE, PPM_GREEN, "start"),
                       phase_point(drawn));
     return PPM_OK;
 }

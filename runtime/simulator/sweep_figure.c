@@ -92,7 +92,7 @@ static void start_maps(PpmSweepFigure *drawn, bool log, size_t most) {
     figure->shape = PPM_SHAPE_TALL;
     for (size_t k = 0; k < drawn->choice.count; k++) {
         PpmPanel *panel = ppm_figure_panel(figure, "", false);
-        ppm_panel_image(figure, panel, columns, rows,
+        ppm_panel_image(panel, columns, rows,
                         measure == PPM_LYAPUNOV ? PPM_SHADE_DIVERGING : PPM_SHADE_SEQUENTIAL);
         rule_axis(drawn, 1, &panel->y);
         panel->z.label = ppm_figure_text(figure, "%s%s", meanings[measure],
@@ -219,7 +219,7 @@ static void finish_curves(PpmSweepFigure *drawn) {
     ppm_curves_draw(&drawn->curves, figure);
     for (size_t p = 0; measure == PPM_LYAPUNOV && p < figure->panel_count; p++) {
         ppm_ruler_cover(&figure->panels[p].y, 0);
-        ppm_panel_rule(figure, &figure->panels[p], false, 0);
+        ppm_panel_rule(&figure->panels[p], false, 0);
     }
 }
 

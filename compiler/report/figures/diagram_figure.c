@@ -80,11 +80,11 @@ static PpmLayer *stretch_layer(const DiagramPanel *sheet, const PpmBranch *branc
     static const PpmPen pens[] = {PPM_PEN_SOLID, PPM_PEN_DASHED, PPM_PEN_DOTTED};
     const size_t k = stability == PPM_STABLE ? 0 : stability == PPM_UNSTABLE ? 1 : 2;
     if (branch->kind != PPM_CURVE)
-        return ppm_panel_layer(sheet->figure, sheet->panel, pens[k], colours[branch->kind][k],
+        return ppm_panel_layer(sheet->panel, pens[k], colours[branch->kind][k],
                                titles[branch->kind][k]);
     const PointStyle *kind = &kinds[branch->curve_of];
     return ppm_panel_layer(
-        sheet->figure, sheet->panel, pens[k != 0], kind->colour,
+        sheet->panel, pens[k != 0], kind->colour,
         ppm_figure_text(sheet->figure, "%s%s", kind->name, k ? ", of an unstable state" : ""));
 }
 
@@ -97,33 +97,32 @@ static void add_stretch(const DiagramPanel *sheet, const PpmBranch *branch,
     for (int upper = 0; upper <= is_cycle; upper++) {
         for (const PpmSample *sample = first; sample <= last; sample++) {
             const PpmVertex vertex = vertex_of(sheet, sample, upper);
-            ppm_layer_add(sheet->figure, line, vertex);
+            ppm_layer_add(line, vertex);
             if (sheet->shows != SHOWS_PARAMETER && !runs_away(sheet, branch, sample))
                 ppm_ruler_cover(&sheet->panel->y, vertex.y);
         }
-        ppm_layer_break(sheet->figure, line);
+        ppm_layer_break(line);
     }
     if (!is_cycle || stretch->stability != PPM_STABLE)
         return;
-    PpmLayer *band = ppm_panel_layer(sheet->figure, sheet->panel, PPM_PEN_BAND, PPM_GREEN, NULL);
+    PpmLayer *band = ppm_panel_layer(sheet->panel, PPM_PEN_BAND, PPM_GREEN, NULL);
     for (const PpmSample *sample = first; sample <= last; sample++)
-        ppm_layer_add(sheet->figure, band,
-                      (PpmVertex){sample->params[0], vertex_of(sheet, sample, false).y,
-                                  vertex_of(sheet, sample, true).y});
+        ppm_layer_add(band, (PpmVertex){sample->params[0], vertex_of(sheet, sample, false).y,
+                                        vertex_of(sheet, sample, true).y});
 }
 
 static void add_mark(const DiagramPanel *sheet, const PpmSample *sample, PpmPen pen,
                      PpmColour colour, const char *title) {
-    PpmLayer *layer = ppm_panel_layer(sheet->figure, sheet->panel, pen, colour, title);
+    PpmLayer *layer = ppm_panel_layer(sheet->panel, pen, colour, title);
     for (int upper = 0; upper <= (sample->low != NULL); upper++) {
-        ppm_layer_add(sheet->figure, layer, vertex_of(sheet, sample, upper));
+        ppm_layer_add(layer, vertex_of(sheet, sample, upper));
         ppm_ruler_cover(&sheet->panel->y, vertex_of(sheet, sample, upper).y);
     }
 }
 
 static void add_note(const DiagramPanel *sheet, const PpmSample *sample, const char *words) {
     const PpmVertex at = vertex_of(sheet, sample, true);
-    ppm_panel_note(sheet->figure, sheet->panel, at.x, at.y, words);
+    ppm_panel_note(sheet->panel, at.x, at.y, words);
 }
 
 // With enough digits to tell values apart in a narrow range.

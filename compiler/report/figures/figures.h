@@ -13,7 +13,7 @@ typedef struct {
 } FigureOptions;
 
 // The eigenvalues or characteristic roots of each equilibrium, in the complex plane.
-void figure_roots(Arena *arena, const Model *model, const Equilibria *found, PpmFigure *figure);
+void figure_roots(Arena *arena, const Equilibria *found, PpmFigure *figure);
 
 // These fail with PPM_BAD_INPUT if the options do not suit the figure.
 PpmStatus figure_bifurcation(Arena *arena, const Bifurcation *bifurcation, FigureOptions options,

@@ -77,15 +77,15 @@ static bool find_crossing(const PlaneField *field, size_t which, GridNode a, Gri
     return fabs(ends[0].value) + fabs(ends[1].value) <= 2 * (fabs(a.value) + fabs(b.value));
 }
 
-static void add_piece(PpmFigure *figure, PpmLayer *layer, PpmVertex from, PpmVertex to) {
-    ppm_layer_add(figure, layer, from);
-    ppm_layer_add(figure, layer, to);
-    ppm_layer_break(figure, layer);
+static void add_piece(PpmLayer *layer, PpmVertex from, PpmVertex to) {
+    ppm_layer_add(layer, from);
+    ppm_layer_add(layer, to);
+    ppm_layer_break(layer);
 }
 
 // A bound of the domain on which the rate vanishes, as it does where a population is absent.
 static void add_edge(const PlaneField *field, size_t which, size_t axis, double bound,
-                     PpmFigure *figure, PpmLayer *layer) {
+                     PpmLayer *layer) {
     if (bound < field->views[axis].low || bound > field->views[axis].high)
         return;
     PpmVertex ends[2];
@@ -96,10 +96,10 @@ static void add_edge(const PlaneField *field, size_t which, size_t axis, double 
             return;
         ends[k > 0] = at;
     }
-    add_piece(figure, layer, ends[0], ends[1]);
+    add_piece(layer, ends[0], ends[1]);
 }
 
-void field_nullcline(const PlaneField *field, size_t which, PpmFigure *figure, PpmLayer *layer) {
+void field_nullcline(const PlaneField *field, size_t which, PpmLayer *layer) {
     GridNode rows[2][CELLS + 1];
     for (int j = 0; j <= CELLS; j++) {
         GridNode *row = rows[j % 2];
@@ -114,17 +114,17 @@ void field_nullcline(const PlaneField *field, size_t which, PpmFigure *figure, P
                 count += find_crossing(field, which, corners[side], corners[side + 1],
                                        &crossings[count]);
             for (size_t k = 0; k < count / 2; k++)
-                add_piece(figure, layer, vertex_at(field, crossings[k]),
+                add_piece(layer, vertex_at(field, crossings[k]),
                           vertex_at(field, crossings[k + count / 2]));
         }
     }
     for (size_t axis = 0; axis < 2; axis++) {
-        add_edge(field, which, axis, field->lower[axis], figure, layer);
-        add_edge(field, which, axis, field->upper[axis], figure, layer);
+        add_edge(field, which, axis, field->lower[axis], layer);
+        add_edge(field, which, axis, field->upper[axis], layer);
     }
 }
 
-void field_arrows(const PlaneField *field, PpmFigure *figure, PpmLayer *layer) {
+void field_arrows(const PlaneField *field, PpmLayer *layer) {
     for (int k = 0; k < ARROWS_ACROSS * ARROWS_UP; k++) {
         const int column = k % ARROWS_ACROSS, row = k / ARROWS_ACROSS;
         const Spot middle =
@@ -142,7 +142,7 @@ void field_arrows(const PlaneField *field, PpmFigure *figure, PpmLayer *layer) {
             continue;
         for (int end = -1; end <= 1; end += 2) {
             const double reach = end * ARROW_LENGTH / 2;
-            ppm_layer_add(figure, layer,
+            ppm_layer_add(layer,
                           vertex_at(field, (Spot){{middle.share[0] + reach * (pace[0] / speed),
                                                    middle.share[1] + reach * (pace[1] / speed)}}));
         }

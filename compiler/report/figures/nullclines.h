@@ -12,8 +12,8 @@ typedef struct {
 } PlaneField;
 
 // Where component `which` is 0.
-void field_nullcline(const PlaneField *field, size_t which, PpmFigure *figure, PpmLayer *layer);
+void field_nullcline(const PlaneField *field, size_t which, PpmLayer *layer);
 // Arrows of one length, in the direction of the flow.
-void field_arrows(const PlaneField *field, PpmFigure *figure, PpmLayer *layer);
+void field_arrows(const PlaneField *field, PpmLayer *layer);
 
 #endif

@@ -31,17 +31,16 @@ static bool is_within(const PpmRuler *ruler, double value, double reach) {
     return size == 0 || (value >= ruler->low - reach * size && value <= ruler->high + reach * size);
 }
 
-static PpmLayer *mark_layer(const Portrait *portrait, const Equilibrium *point) {
-    PpmFigure *figure = portrait->figure;
+static PpmLayer *mark_layer(PpmPanel *panel, const Equilibrium *point) {
     if (point->stability == PPM_STABLE)
-        return ppm_panel_layer(figure, figure->panels, PPM_PEN_DISC, PPM_BLUE, "stable");
+        return ppm_panel_layer(panel, PPM_PEN_DISC, PPM_BLUE, "stable");
     if (point->stability == PPM_MARGINAL)
-        return ppm_panel_layer(figure, figure->panels, PPM_PEN_OPEN_SQUARE, PPM_PURPLE, "marginal");
+        return ppm_panel_layer(panel, PPM_PEN_OPEN_SQUARE, PPM_PURPLE, "marginal");
     if (point->stability == PPM_UNDEFINED)
-        return ppm_panel_layer(figure, figure->panels, PPM_PEN_CROSS, PPM_BLACK, "no Jacobian");
-    const bool is_saddle = point->has_kind && point->kind == PPM_SADDLE;
-    return ppm_panel_layer(figure, figure->panels, is_saddle ? PPM_PEN_OPEN_DIAMOND : PPM_PEN_RING,
-                           PPM_VERMILION, is_saddle ? "saddle" : "unstable");
+        return ppm_panel_layer(panel, PPM_PEN_CROSS, PPM_BLACK, "no Jacobian");
+    if (point->has_kind && point->kind == PPM_SADDLE)
+        return ppm_panel_layer(panel, PPM_PEN_OPEN_DIAMOND, PPM_VERMILION, "saddle");
+    return ppm_panel_layer(panel, PPM_PEN_RING, PPM_VERMILION, "unstable");
 }
 
 static bool mark(const Portrait *portrait, const Equilibrium *point) {
@@ -52,8 +51,7 @@ static bool mark(const Portrait *portrait, const Equilibrium *point) {
                        portrait->is_plane ? PLANE_REACH : PROJECTION_REACH))
             return false;
     }
-    ppm_layer_plot(portrait->figure, portrait->figure->panels, mark_layer(portrait, point),
-                   (PpmVertex){at[0], at[1], at[2]});
+    ppm_layer_plot(mark_layer(portrait->figure->panels, point), (PpmVertex){at[0], at[1], at[2]});
     return true;
 }
 
@@ -111,13 +109,12 @@ static void add_field(const Portrait *portrait) {
             continue; // the whole plane is its nullcline
         const char *title = ppm_figure_text(figure, PPM_NAME("%s") " nullcline",
                                             model->states[portrait->states[a]].name);
-        field_nullcline(&field, a, figure,
-                        ppm_panel_layer(figure, figure->panels, PPM_PEN_SOLID,
-                                        a ? PPM_SKY : PPM_ORANGE, title));
+        field_nullcline(
+            &field, a,
+            ppm_panel_layer(figure->panels, PPM_PEN_SOLID, a ? PPM_SKY : PPM_ORANGE, title));
     }
     if (!delayed)
-        field_arrows(&field, figure,
-                     ppm_panel_layer(figure, figure->panels, PPM_PEN_ARROWS, PPM_GREY, NULL));
+        field_arrows(&field, ppm_panel_layer(figure->panels, PPM_PEN_ARROWS, PPM_GREY, NULL));
     else
         ppm_figure_remark(figure, "The nullclines take delayed values to equal present ones.");
 }

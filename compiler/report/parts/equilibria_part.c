@@ -149,7 +149,7 @@ PpmStatus write_equilibria(Part *part) {
         has_roots |= found.points[k].eigenvalue_count > 0;
     if (has_roots) {
         PpmFigure figure = ppm_figure(NULL);
-        figure_roots(part->arena, part->model, &found, &figure);
+        figure_roots(part->arena, &found, &figure);
         part_figure(part, &figure, "The roots of the characteristic equation at each equilibrium.",
                     "equilibria", "");
     }

@@ -167,22 +167,21 @@ static size_t share_panels(PanelMember *members, size_t count, double ratio) {
     return panels;
 }
 
-static void draw_band(const PpmCurves *curves, PpmFigure *figure, PpmPanel *panel, size_t row,
-                      PpmColour colour) {
-    PpmLayer *band = ppm_panel_layer(figure, panel, PPM_PEN_BAND, colour, NULL);
-    PpmLayer *floor = ppm_panel_layer(figure, panel, PPM_PEN_RULE, colour, NULL);
-    PpmLayer *ceiling = ppm_panel_layer(figure, panel, PPM_PEN_RULE, colour, NULL);
+static void draw_band(const PpmCurves *curves, PpmPanel *panel, size_t row, PpmColour colour) {
+    PpmLayer *band = ppm_panel_layer(panel, PPM_PEN_BAND, colour, NULL);
+    PpmLayer *floor = ppm_panel_layer(panel, PPM_PEN_RULE, colour, NULL);
+    PpmLayer *ceiling = ppm_panel_layer(panel, PPM_PEN_RULE, colour, NULL);
     for (size_t b = 0; b < curves->used; b++) {
         const Bucket *bucket = bucket_at(curves, b, row);
         if (is_empty(bucket))
             continue;
         const double x = bucket->filled ? bucket->low_x : NAN;
-        ppm_layer_add(figure, floor, (PpmVertex){x, bucket->floor, 0});
-        ppm_layer_add(figure, ceiling, (PpmVertex){x, bucket->ceiling, 0});
+        ppm_layer_add(floor, (PpmVertex){x, bucket->floor, 0});
+        ppm_layer_add(ceiling, (PpmVertex){x, bucket->ceiling, 0});
         if (bucket->filled)
-            ppm_layer_plot(figure, panel, band, (PpmVertex){x, bucket->floor, bucket->ceiling});
+            ppm_layer_plot(band, (PpmVertex){x, bucket->floor, bucket->ceiling});
         else
-            ppm_layer_break(figure, band);
+            ppm_layer_break(band);
     }
 }
 
@@ -194,29 +193,29 @@ static size_t count_turns(const PpmLayer *line) {
     return turns;
 }
 
-static void draw_line(const PpmCurves *curves, PpmFigure *figure, PpmPanel *panel, size_t row,
-                      PpmColour colour, const char *title) {
-    PpmLayer *line = ppm_panel_layer(figure, panel, PPM_PEN_SOLID, colour, title);
+static void draw_line(const PpmCurves *curves, PpmPanel *panel, size_t row, PpmColour colour,
+                      const char *title) {
+    PpmLayer *line = ppm_panel_layer(panel, PPM_PEN_SOLID, colour, title);
     for (size_t b = 0; b < curves->used; b++) {
         const Bucket *bucket = bucket_at(curves, b, row);
         const PpmVertex low = {bucket->low_x, bucket->low, 0};
         const PpmVertex high = {bucket->high_x, bucket->high, 0};
         const bool rising = (low.x < high.x) == (curves->start < curves->end);
         if (bucket->filled)
-            ppm_layer_plot(figure, panel, line, rising ? low : high);
+            ppm_layer_plot(line, rising ? low : high);
         if (bucket->filled && (low.x != high.x || low.y != high.y))
-            ppm_layer_plot(figure, panel, line, rising ? high : low);
+            ppm_layer_plot(line, rising ? high : low);
         if (!bucket->filled && bucket->broken)
-            ppm_layer_break(figure, line);
+            ppm_layer_break(line);
     }
     if (!line)
         return;
     const bool beaded = curves->beaded && curves->added <= MOST_BEADS;
     if (beaded || count_turns(line) > MANY_TURNS)
         line->pen = PPM_PEN_FINE;
-    PpmLayer *beads = beaded ? ppm_panel_layer(figure, panel, PPM_PEN_BEADS, colour, NULL) : NULL;
+    PpmLayer *beads = beaded ? ppm_panel_layer(panel, PPM_PEN_BEADS, colour, NULL) : NULL;
     for (size_t i = 0; beads && i < line->count; i++)
-        ppm_layer_add(figure, beads, line->vertices[i]);
+        ppm_layer_add(beads, line->vertices[i]);
 }
 
 // The middle of the values in buckets `first` to `last`, or if there are none of the nearest.
@@ -237,7 +236,7 @@ static void draw_array(const PpmCurves *curves, PpmFigure *figure, size_t item, 
     const PpmChosen chosen = curves->choice.items[item];
     const size_t rows = rows_of(chosen);
     PpmPanel *panel = ppm_figure_panel(figure, "element", false);
-    double *cells = ppm_panel_image(figure, panel, MAP_COLUMNS, rows, PPM_SHADE_SEQUENTIAL);
+    double *cells = ppm_panel_image(panel, MAP_COLUMNS, rows, PPM_SHADE_SEQUENTIAL);
     panel->y.whole = true;
     ppm_ruler_cover(&panel->y, 0.5);
     ppm_ruler_cover(&panel->y, (double)chosen.count + 0.5);
@@ -281,8 +280,8 @@ static void draw_panel(const PpmCurves *curves, PpmFigure *figure, const PanelMe
                 : ppm_figure_text(figure, "%s%s" PPM_NAME("%s"), panel->y.label, k ? ", " : "",
                                   choice->quantities[choice->items[item].first].name);
         if (curves->ranges)
-            draw_band(curves, figure, panel, members[item].row, colour);
-        draw_line(curves, figure, panel, members[item].row, colour, count == 1 ? NULL : label);
+            draw_band(curves, panel, members[item].row, colour);
+        draw_line(curves, panel, members[item].row, colour, count == 1 ? NULL : label);
     }
 }
 

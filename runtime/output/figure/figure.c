@@ -48,68 +48,67 @@ void ppm_figure_remark(PpmFigure *figure, const char *sentence) {
 
 PpmPanel *ppm_figure_panel(PpmFigure *figure, const char *label, bool log) {
     PpmPanel *panel = &figure->panels[figure->panel_count++];
-    *panel = (PpmPanel){.y = empty_ruler(label, log), .z = empty_ruler("", false)};
+    *panel = (PpmPanel){figure, .y = empty_ruler(label, log), .z = empty_ruler("", false)};
     return panel;
 }
 
-PpmLayer *ppm_panel_layer(PpmFigure *figure, PpmPanel *panel, PpmPen pen, PpmColour colour,
-                          const char *title) {
-    PpmLayer *layer = PPM_TAKE(&figure->memory, PpmLayer, 1);
+PpmLayer *ppm_panel_layer(PpmPanel *panel, PpmPen pen, PpmColour colour, const char *title) {
+    PpmLayer *layer = PPM_TAKE(&panel->figure->memory, PpmLayer, 1);
     if (!layer)
         return NULL;
-    *layer = (PpmLayer){.pen = pen, .colour = colour, .title = title};
+    *layer = (PpmLayer){.panel = panel, .pen = pen, .colour = colour, .title = title};
     *(panel->layers ? &panel->last_layer->next : &panel->layers) = layer;
     panel->last_layer = layer;
     return layer;
 }
 
-void ppm_panel_note(PpmFigure *figure, PpmPanel *panel, double x, double y, const char *words) {
+void ppm_panel_note(PpmPanel *panel, double x, double y, const char *words) {
     PpmNote **end = &panel->notes;
     while (*end)
         end = &(*end)->next;
-    *end = PPM_TAKE(&figure->memory, PpmNote, 1);
+    *end = PPM_TAKE(&panel->figure->memory, PpmNote, 1);
     if (*end)
         **end = (PpmNote){.x = x, .y = y, .words = words};
 }
 
-double *ppm_panel_image(PpmFigure *figure, PpmPanel *panel, size_t columns, size_t rows,
-                        PpmShading shading) {
-    double *cells = PPM_TAKE(&figure->memory, double, columns *rows);
+double *ppm_panel_image(PpmPanel *panel, size_t columns, size_t rows, PpmShading shading) {
+    double *cells = PPM_TAKE(&panel->figure->memory, double, columns *rows);
     for (size_t i = 0; cells && i < columns * rows; i++)
         cells[i] = NAN;
     panel->image = (PpmImage){columns, rows, cells, shading};
-    figure->x.tight = panel->y.tight = panel->z.tight = true;
+    panel->figure->x.tight = panel->y.tight = panel->z.tight = true;
     return cells;
 }
 
-void ppm_panel_rule(PpmFigure *figure, PpmPanel *panel, bool upright, double at) {
-    const PpmView along = ppm_view(upright ? &panel->y : &figure->x);
-    PpmLayer *layer = ppm_panel_layer(figure, panel, PPM_PEN_RULE, PPM_GREY, NULL);
-    ppm_layer_add(figure, layer,
-                  (PpmVertex){upright ? at : along.low, upright ? along.low : at, 0});
-    ppm_layer_add(figure, layer,
-                  (PpmVertex){upright ? at : along.high, upright ? along.high : at, 0});
+void ppm_panel_rule(PpmPanel *panel, bool upright, double at) {
+    const PpmView along = ppm_view(upright ? &panel->y : &panel->figure->x);
+    PpmLayer *layer = ppm_panel_layer(panel, PPM_PEN_RULE, PPM_GREY, NULL);
+    ppm_layer_add(layer, (PpmVertex){upright ? at : along.low, upright ? along.low : at, 0});
+    ppm_layer_add(layer, (PpmVertex){upright ? at : along.high, upright ? along.high : at, 0});
 }
 
-void ppm_layer_add(PpmFigure *figure, PpmLayer *layer, PpmVertex vertex) {
+void ppm_layer_add(PpmLayer *layer, PpmVertex vertex) {
     if (layer && PPM_RESERVE(layer->vertices, layer->room, layer->count + 1))
         layer->vertices[layer->count++] = vertex;
-    else
-        figure->memory.failed = true;
+    else if (layer)
+        layer->panel->figure->memory.failed = true;
 }
 
-void ppm_layer_break(PpmFigure *figure, PpmLayer *layer) {
-    ppm_layer_add(figure, layer, (PpmVertex){NAN, NAN, NAN});
+void ppm_layer_break(PpmLayer *layer) {
+    ppm_layer_add(layer, (PpmVertex){NAN, NAN, NAN});
 }
 
-void ppm_layer_plot(PpmFigure *figure, PpmPanel *panel, PpmLayer *layer, PpmVertex vertex) {
-    ppm_ruler_cover(&figure->x, vertex.x);
+void ppm_layer_plot(PpmLayer *layer, PpmVertex vertex) {
+    if (!layer)
+        return;
+    PpmPanel *panel = layer->panel;
+    ppm_ruler_cover(&panel->figure->x, vertex.x);
     ppm_ruler_cover(&panel->y, vertex.y);
-    if (figure->shape == PPM_SHAPE_BOX)
+    if (panel->figure->shape == PPM_SHAPE_BOX)
         ppm_ruler_cover(&panel->z, vertex.z);
-    else if (layer && layer->pen == PPM_PEN_BAND)
+    else if (layer->pen == PPM_PEN_BAND)
         ppm_ruler_cover(&panel->y, vertex.z);
-    ppm_layer_add(figure, layer, vertex);
+    ppm_layer_add(layer, vertex);
 }
 
 bool ppm_ruler_accepts(const PpmRuler *ruler, double value) {

@@ -51,6 +51,7 @@ typedef struct {
 
 typedef struct PpmLayer {
     struct PpmLayer *next;
+    struct PpmPanel *panel;
     PpmPen pen;
     PpmColour colour;
     const char *title; // for the key, or NULL
@@ -88,7 +89,8 @@ typedef struct {
     PpmShading shading;
 } PpmImage;
 
-typedef struct {
+typedef struct PpmPanel {
+    struct PpmFigure *figure;
     PpmRuler y, z; // z is the third axis, or the colours of the image
     PpmLayer *layers, *last_layer;
     PpmNote *notes;
@@ -104,8 +106,8 @@ typedef enum {
 
 enum { PPM_USUAL_PANELS = 4, PPM_MOST_PANELS = 6 };
 
-// Start with ppm_figure(). Text is in the form of figure_text.h, and is not copied.
-typedef struct {
+// Start with ppm_figure(), and do not move it. Text is as in figure_text.h, and is not copied.
+typedef struct PpmFigure {
     PpmWorkspace memory;
     const char *title, *footnote; // or NULL
     PpmShape shape;
@@ -125,21 +127,19 @@ void ppm_figure_remark(PpmFigure *figure, const char *sentence);
 
 // There must be room for another.
 PpmPanel *ppm_figure_panel(PpmFigure *figure, const char *label, bool log);
-PpmLayer *ppm_panel_layer(PpmFigure *figure, PpmPanel *panel, PpmPen pen, PpmColour colour,
-                          const char *title);
+PpmLayer *ppm_panel_layer(PpmPanel *panel, PpmPen pen, PpmColour colour, const char *title);
 // Earlier notes get the better places.
-void ppm_panel_note(PpmFigure *figure, PpmPanel *panel, double x, double y, const char *words);
+void ppm_panel_note(PpmPanel *panel, double x, double y, const char *words);
 // Returns the cells, all NaN; or NULL.
-double *ppm_panel_image(PpmFigure *figure, PpmPanel *panel, size_t columns, size_t rows,
-                        PpmShading shading);
+double *ppm_panel_image(PpmPanel *panel, size_t columns, size_t rows, PpmShading shading);
 // A thin line across the panel, whose range along it must be known by now.
-void ppm_panel_rule(PpmFigure *figure, PpmPanel *panel, bool upright, double at);
+void ppm_panel_rule(PpmPanel *panel, bool upright, double at);
 
 // These leave the ranges alone, so what lies outside them is cut off.
-void ppm_layer_add(PpmFigure *figure, PpmLayer *layer, PpmVertex vertex);
-void ppm_layer_break(PpmFigure *figure, PpmLayer *layer);
+void ppm_layer_add(PpmLayer *layer, PpmVertex vertex);
+void ppm_layer_break(PpmLayer *layer);
 // This widens them.
-void ppm_layer_plot(PpmFigure *figure, PpmPanel *panel, PpmLayer *layer, PpmVertex vertex);
+void ppm_layer_plot(PpmLayer *layer, PpmVertex vertex);
 
 bool ppm_ruler_accepts(const PpmRuler *ruler, double value);
 void ppm_ruler_cover(PpmRuler *ruler, double value);

@@ -263,7 +263,7 @@ static void write_panel(ScriptWriter *writer, size_t p) {
     for (PpmPen pen = 0; pen < PPM_PEN_COUNT; pen++) {
         size_t number = 1;
         for (const PpmLayer *layer = panel->layers; layer; layer = layer->next, number++)
-            if (layer->pen == pen && ppm_gnuplot_has_block(layout, p, layer))
+            if (layer->pen == pen && ppm_gnuplot_has_block(layer))
                 write_clauses(writer, p, number, layer);
     }
     if (!writer->clauses)

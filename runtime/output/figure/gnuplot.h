@@ -17,7 +17,7 @@ bool ppm_svg_finish(const PpmLayout *layout, const char *inline_prefix, FILE *sv
 // second layer. With `sparing`, vertices that would not show are left out.
 void ppm_gnuplot_data(const PpmLayout *layout, bool sparing, FILE *out);
 // Whether the layer has anything to draw, and so a block.
-bool ppm_gnuplot_has_block(const PpmLayout *layout, size_t panel, const PpmLayer *layer);
+bool ppm_gnuplot_has_block(const PpmLayer *layer);
 // gnuplot holds an image in single precision. Where that would not do for the colours' view, the
 // block holds how far along the view each value lies.
 bool ppm_gnuplot_holds_shares(PpmView colours);

@@ -15,18 +15,18 @@ static void write_number(double value, int digits, char after, FILE *out) {
     putc(after, out);
 }
 
-static bool is_drawable(const PpmLayout *layout, size_t p, const PpmLayer *layer, size_t i) {
-    const PpmFigure *figure = layout->figure;
-    const PpmPanel *panel = &figure->panels[p];
+static bool is_drawable(const PpmLayer *layer, size_t i) {
+    const PpmPanel *panel = layer->panel;
+    const PpmFigure *figure = panel->figure;
     const PpmVertex vertex = layer->vertices[i];
     return ppm_ruler_accepts(&figure->x, vertex.x) && ppm_ruler_accepts(&panel->y, vertex.y) &&
            (layer->pen != PPM_PEN_BAND || ppm_ruler_accepts(&panel->y, vertex.z)) &&
            (figure->shape != PPM_SHAPE_BOX || ppm_ruler_accepts(&panel->z, vertex.z));
 }
 
-bool ppm_gnuplot_has_block(const PpmLayout *layout, size_t panel, const PpmLayer *layer) {
+bool ppm_gnuplot_has_block(const PpmLayer *layer) {
     for (size_t i = 0; i < layer->count; i++)
-        if (is_drawable(layout, panel, layer, i))
+        if (is_drawable(layer, i))
             return true;
     return false;
 }
@@ -71,7 +71,7 @@ static void write_layer(const PpmLayout *layout, size_t p, const PpmLayer *layer
     bool in_line = false;
     for (size_t i = 0; i < layer->count;) {
         const PpmVertex vertex = as_written(layout, layer->vertices[i]);
-        const bool drawable = is_drawable(layout, p, layer, i);
+        const bool drawable = is_drawable(layer, i);
         if (drawable) {
             const bool is_tail = layer->pen == PPM_PEN_ARROWS && i % 2 == 0;
             write_number(vertex.x, DIGITS, ' ', out);
@@ -124,7 +124,7 @@ void ppm_gnuplot_data(const PpmLayout *layout, bool sparing, FILE *out) {
         }
         size_t number = 1;
         for (const PpmLayer *layer = panel->layers; layer; layer = layer->next, number++) {
-            if (!ppm_gnuplot_has_block(layout, p, layer))
+            if (!ppm_gnuplot_has_block(layer))
                 continue;
             fprintf(out, "$p%zu_%zu << END\n", p + 1, number);
             write_layer(layout, p, layer, sparing, out);

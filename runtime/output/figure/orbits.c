@@ -19,14 +19,12 @@ typedef struct PpmLevels {
 
 bool ppm_orbits_start(PpmOrbits *orbits, PpmFigure *figure, size_t runs) {
     const size_t columns = runs < COLUMNS ? runs : COLUMNS;
-    *orbits =
-        (PpmOrbits){.figure = figure,
-                    .dots = ppm_panel_layer(figure, figure->panels, PPM_PEN_DOTS, PPM_BLUE, NULL),
-                    .runs = runs,
-                    .columns = columns,
-                    .weights = PPM_TAKE(&figure->memory, float, columns *LEVELS),
-                    .spare = PPM_TAKE(&figure->memory, float, LEVELS),
-                    .used = PPM_TAKE(&figure->memory, Levels, columns)};
+    *orbits = (PpmOrbits){.dots = ppm_panel_layer(figure->panels, PPM_PEN_DOTS, PPM_BLUE, NULL),
+                          .runs = runs,
+                          .columns = columns,
+                          .weights = PPM_TAKE(&figure->memory, float, columns *LEVELS),
+                          .spare = PPM_TAKE(&figure->memory, float, LEVELS),
+                          .used = PPM_TAKE(&figure->memory, Levels, columns)};
     return !figure->memory.failed;
 }
 
@@ -61,10 +59,11 @@ static void make_room(PpmOrbits *orbits, double low, double high) {
 }
 
 void ppm_orbits_add(PpmOrbits *orbits, double x, const double *values, size_t count) {
-    PpmFigure *figure = orbits->figure;
-    PpmRuler *ruler = &figure->panels->y;
-    const double place = ppm_view_share(ppm_view(&figure->x), x) * (double)(orbits->columns - 1);
-    const size_t column = (size_t)fmin(fmax(round(place), 0), (double)(orbits->columns - 1));
+    PpmPanel *panel = orbits->dots->panel;
+    PpmRuler *ruler = &panel->y;
+    const double share = ppm_view_share(ppm_view(&panel->figure->x), x),
+                 last = (double)(orbits->columns - 1);
+    const size_t column = (size_t)fmin(fmax(round(share * last), 0), last);
     const float weight = (float)orbits->columns / (float)orbits->runs / (float)count;
     for (size_t i = 0; i < count; i++)
         ppm_ruler_cover(ruler, values[i]);
@@ -77,7 +76,7 @@ void ppm_orbits_add(PpmOrbits *orbits, double x, const double *values, size_t co
             continue;
         add_weight(orbits, column, ruler->log ? log(values[i]) : values[i], weight);
         if (orbits->points++ < MOST_DOTS)
-            ppm_layer_add(figure, orbits->dots, (PpmVertex){x, values[i], 0});
+            ppm_layer_add(orbits->dots, (PpmVertex){x, values[i], 0});
     }
 }
 
@@ -106,15 +105,14 @@ static void shade_column(const PpmOrbits *orbits, size_t c, PpmView view, double
 }
 
 void ppm_orbits_finish(PpmOrbits *orbits) {
-    PpmFigure *figure = orbits->figure;
-    PpmPanel *panel = figure->panels;
+    PpmPanel *panel = orbits->dots->panel;
     if (orbits->points <= MOST_DOTS) {
         if (orbits->points <= FEW_RUNS)
             orbits->dots->pen = PPM_PEN_BEADS;
         return;
     }
     const PpmView view = ppm_view(&panel->y);
-    double *cells = ppm_panel_image(figure, panel, COLUMNS, ROWS, PPM_SHADE_INK);
+    double *cells = ppm_panel_image(panel, COLUMNS, ROWS, PPM_SHADE_INK);
     orbits->dots->count = 0;
     panel->y.low = view.low;
     panel->y.high = view.high;

@@ -5,7 +5,6 @@
 #include "runtime/output/figure/figure.h"
 
 typedef struct {
-    PpmFigure *figure;
     PpmLayer *dots; // the points themselves, for as long as they are few
     size_t runs, columns, points;
     float *weights, *spare; // by column and level

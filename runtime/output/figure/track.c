@@ -13,9 +13,8 @@ enum { FEW_VERTICES = 6000, FEW_DOTS = 300 };
 
 bool ppm_track_start(PpmTrack *track, PpmFigure *figure, bool dotted) {
     *track = (PpmTrack){
-        .figure = figure,
-        .layer = ppm_panel_layer(figure, figure->panels, dotted ? PPM_PEN_DOTS : PPM_PEN_FINE,
-                                 PPM_BLACK, "trajectory"),
+        .layer = ppm_panel_layer(figure->panels, dotted ? PPM_PEN_DOTS : PPM_PEN_FINE, PPM_BLACK,
+                                 "trajectory"),
         .inked = PPM_TAKE(&figure->memory, unsigned char, (size_t)FINEST_GRID *FINEST_GRID),
         .grid = FINEST_GRID};
     return !figure->memory.failed;
@@ -53,9 +52,9 @@ static bool ink(const PpmTrack *track, PpmVertex a, PpmVertex b) {
 
 // Works in place: a vertex is only ever written at or before the place that it was read from.
 static void drop_overdrawn(PpmTrack *track) {
-    const PpmFigure *figure = track->figure;
-    const PpmView views[3] = {ppm_view(&figure->x), ppm_view(&figure->panels->y),
-                              ppm_view(&figure->panels->z)};
+    const PpmPanel *panel = track->layer->panel;
+    const PpmFigure *figure = panel->figure;
+    const PpmView views[3] = {ppm_view(&figure->x), ppm_view(&panel->y), ppm_view(&panel->z)};
     const bool is_box = figure->shape == PPM_SHAPE_BOX, dotted = track->layer->pen == PPM_PEN_DOTS;
     const PpmVertex gap = {NAN, NAN, NAN};
     PpmVertex *vertices = track->layer->vertices, before = gap, before_seen = gap;
@@ -89,7 +88,7 @@ static void thin(PpmTrack *track, size_t most) {
 void ppm_track_add(PpmTrack *track, PpmVertex vertex) {
     if (track->layer->count == HELD)
         thin(track, HELD / 2);
-    ppm_layer_plot(track->figure, track->figure->panels, track->layer, vertex);
+    ppm_layer_plot(track->layer, vertex);
 }
 
 void ppm_track_finish(PpmTrack *track) {

@@ -5,7 +5,6 @@
 #include "runtime/output/figure/figure.h"
 
 typedef struct {
-    PpmFigure *figure;
     PpmLayer *layer;
     unsigned char *inked;
     size_t grid; // cells along each side
