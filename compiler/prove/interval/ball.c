@@ -271,3 +271,11 @@ void ball_of_poly(arb_t result, const Poly *p, arb_srcptr values, slong precisio
     arb_mul(result, sum, factor, precision);
     arb_clear(sum), arb_clear(term), arb_clear(factor);
 }
+
+arb_ptr constant_balls(const PolyRing *ring, slong precision) {
+    arb_ptr values = balls_new(ring->arena, ring->count);
+    BallPoint point = ball_point(ring->arena, ring->pool, precision);
+    for (size_t v = 0; v < ring->count; v++)
+        arb_set(values + v, ball_evaluate(&point, ring->variables[v].atom));
+    return values;
+}

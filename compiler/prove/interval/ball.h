@@ -21,6 +21,8 @@ arb_srcptr ball_evaluate(BallPoint *point, const Expr *e);
 
 // `values` holds a ball for each variable of the ring that occurs.
 void ball_of_poly(arb_t result, const Poly *p, arb_srcptr values, slong precision);
+// A ball for each variable of the ring, which is finite only for the constants.
+arb_ptr constant_balls(const PolyRing *ring, slong precision);
 
 // Zeros that last as long as the arena.
 arb_ptr balls_new(Arena *arena, size_t count);

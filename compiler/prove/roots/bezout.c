@@ -24,7 +24,7 @@ static const double FIRST_TOLERANCE = 1e-3, FURTHER_CARE = 9;
 static void add_equation(Homotopy *h, const PolySystem *system, size_t which) {
     const Poly *p = system->equations[which].items[0];
     Arena *arena = p->ring->arena;
-    arb_ptr values = constant_balls(system, HIGH_PRECISION);
+    arb_ptr values = constant_balls(p->ring, HIGH_PRECISION);
     for (size_t j = 0; j < h->n; j++)
         arb_one(values + j);
     const size_t first = h->term_count;

@@ -14,11 +14,6 @@ typedef struct {
     bool found, doubtful;
 } FamilySampler;
 
-static void add_gap(const PolySystem *system) {
-    const Problem problem = system_problem(system);
-    solver_add_gap(system->lifting->solver, GAP_SINGULAR, &problem, NULL);
-}
-
 // Starts again with one generator for the whole tower. Each point then lies over a root of one
 // irreducible polynomial, where a multiple root cannot occur and a remainder decides every 0.
 static void merge_tower(PolySystem system) {
@@ -44,7 +39,7 @@ static void conclude_points(const PolySystem *system) {
     for (size_t i = 0; i < points.count; i++)
         solver_add_root(system->lifting->solver, points.items[i]);
     if (!points.certain)
-        add_gap(system);
+        system_add_gap(system, GAP_SINGULAR);
 }
 
 // The polynomials whose signs decide the constraints. The problem loses those constraints that are
@@ -126,7 +121,7 @@ static bool try_all_samples(FamilySampler *sampler, PolyList borders) {
     const slong precision = 4L * FIRST_PRECISION;
     const CellSampling sampling = {sampler->free,
                                    sampler->free_count,
-                                   constant_balls(system, precision),
+                                   constant_balls(system->lifting->ring, precision),
                                    system->lifting->nonnegative,
                                    precision,
                                    try_sample,
@@ -162,7 +157,7 @@ static void conclude_family(const PolySystem *system, size_t *free, size_t free_
     if (empty && system->depth < DEEPEST_DESCENT)
         descend_to_borders(*system, borders);
     else if (!sampler.found)
-        add_gap(system);
+        system_add_gap(system, GAP_SINGULAR);
 }
 
 void system_conclude(const PolySystem *system) {

@@ -1,8 +1,7 @@
 // Two cancellations that intervals cannot see: of a flow between states, which matters far out, and
 // of 1 - exp(-x), which matters near 0.
-#include "compiler/prove/roots/hints.h"
-
 #include "compiler/algebra/poly/fraction.h"
+#include "compiler/prove/roots/solver.h"
 
 enum { MOST_BALANCED = 12, SIZE_LIMIT = 2000 };
 

@@ -117,3 +117,8 @@ Problem system_problem(const PolySystem *system) {
                      fraction_expr(solve_link(system, i)));
     return problem_applying(problem, &solved);
 }
+
+void system_add_gap(const PolySystem *system, GapReason reason) {
+    const Problem problem = system_problem(system);
+    solver_add_gap(system->lifting->solver, reason, &problem, NULL);
+}

@@ -7,11 +7,6 @@
 
 enum { BRIEF_STEPS = 300, BRIEF_SIZE = 1200, SMALL_BASIS = 5000 };
 
-static void add_gap(const PolySystem *system) {
-    const Problem problem = system_problem(system);
-    solver_add_gap(system->lifting->solver, GAP_SIZE, &problem, NULL);
-}
-
 static void eliminate(const PolySystem *system) {
     Solver *solver = system->lifting->solver;
     if (!system->lifting->has_kernels) {
@@ -22,7 +17,7 @@ static void eliminate(const PolySystem *system) {
         const Problem problem = system_problem(system);
         solver_add_forms(solver, &problem);
     } else {
-        add_gap(system);
+        system_add_gap(system, GAP_SIZE);
     }
 }
 
@@ -44,7 +39,7 @@ static void reduce_to_one_unknown(const PolySystem *system) {
     for (size_t i = 0; i < shape.count && possible; i++)
         possible = system_equate(&shaped, shape.items[i]);
     if (shape.count == 0)
-        add_gap(system);
+        system_add_gap(system, GAP_SIZE);
     else if (possible)
         system_decompose(shaped, STAGE_TRIANGLE, system_conclude);
 }

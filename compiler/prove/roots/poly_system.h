@@ -75,6 +75,7 @@ bool system_has_role(const PolySystem *system, const Poly *p, Role role);
 const Poly *system_reduce(const PolySystem *system, const Poly *p, size_t count);
 // The same as a problem, with the linear links solved.
 Problem system_problem(const PolySystem *system);
+void system_add_gap(const PolySystem *system, GapReason reason);
 
 // Records the solutions of a system that has no equations left.
 void system_conclude(const PolySystem *system);

@@ -1,10 +1,9 @@
 // With one unknown, Rolle's theorem settles a cluster: some derivative has no root in it, and the
 // roots of each derivative separate those of the one before. With more, a simple point is tried.
-#include "compiler/prove/roots/root_cluster.h"
-
 #include "compiler/algebra/derive.h"
 #include "compiler/algebra/poly/fraction.h"
 #include "compiler/prove/roots/isolate.h"
+#include "compiler/prove/roots/solver.h"
 
 enum { HIGHEST_ORDER = 7, PRECISION = 4 * FIRST_PRECISION };
 // A margin keeps a root off the ends of its cluster. It is wider than the finest box of the search,

@@ -5,9 +5,7 @@
 #include "compiler/algebra/costs.h"
 #include "compiler/base/memory.h"
 #include "compiler/prove/interval/growth.h"
-#include "compiler/prove/roots/hints.h"
 #include "compiler/prove/roots/newton.h"
-#include "compiler/prove/roots/root_cluster.h"
 #include "runtime/core/workspace.h"
 
 #include <stdlib.h>

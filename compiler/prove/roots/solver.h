@@ -81,6 +81,13 @@ void solve_smooth(Solver *solver, const Problem *problem);
 // For a problem that has nothing left to factor or to solve at sight.
 void solve_hard(Solver *solver, const Problem *problem);
 void solve_by_search(Solver *solver, const Problem *problem);
+// For the search: the problem's hints, and further expressions that are 0 at each of its solutions.
+ExprList problem_hints(Arena *arena, const Solver *solver, const Problem *problem);
+// For a small box in which double precision can neither isolate a root nor rule one out. Records
+// the roots that can be shown to lie in it, and a gap unless they are all there are.
+void solve_cluster(Solver *solver, const Problem *problem, const Interval *box);
+// Whether the equations hold exactly where every unknown is 0, and that point is dealt with.
+bool solve_at_origin(Solver *solver, const Problem *problem);
 // Adds what Newton's method finds from many starts; it proves nothing about the rest.
 void solve_by_probing(Solver *solver, const Problem *problem);
 

@@ -14,18 +14,6 @@ typedef struct {
     ChainPoints points;
 } Climb;
 
-arb_ptr constant_balls(const PolySystem *system, slong precision) {
-    const PolyRing *ring = system->lifting->ring;
-    arb_ptr values = balls_new(ring->arena, ring->count);
-    BallPoint point = ball_point(ring->arena, ring->pool, precision);
-    for (size_t v = 0; v < ring->count; v++)
-        if (system->lifting->roles[v] == ROLE_CONSTANT)
-            arb_set(values + v, ball_evaluate(&point, ring->variables[v].atom));
-        else
-            arb_indeterminate(values + v);
-    return values;
-}
-
 static bool poly_vanishes(const Climb *climb, const Poly *p) {
     const Poly *known = poly_at(p, climb->exact);
     return poly_is_zero(known) ||
@@ -130,7 +118,7 @@ ChainPoints chain_points(const PolySystem *system, const Expr *const *sample) {
     const slong last = sample ? 4 * FIRST_PRECISION : LAST_PRECISION;
     for (slong precision = FIRST_PRECISION; precision <= last; precision *= 4) {
         climb.precision = precision;
-        climb.values = constant_balls(system, precision);
+        climb.values = constant_balls(ring, precision);
         climb.exact = ARENA_NEW(ring->arena, const Expr *, ring->count);
         climb.points = (ChainPoints){.certain = true};
         for (size_t v = 0; sample && v < ring->count; v++)

@@ -15,7 +15,4 @@ typedef struct {
 // the interior of the family are wanted.
 ChainPoints chain_points(const PolySystem *system, const Expr *const *sample);
 
-// A ball for each variable of the ring, with the constants filled in.
-arb_ptr constant_balls(const PolySystem *system, slong precision);
-
 #endif

@@ -7,13 +7,6 @@
 
 enum { MOST_BOXES = 400000, MOST_DEPTH = 400, MOST_CURVED = 200, SHRINKINGS = 40 };
 
-static ExprList variables_of(const Region *region) {
-    const ExprList list = {ARENA_NEW(region->arena, const Expr *, region->count), region->count};
-    for (size_t i = 0; i < region->count; i++)
-        list.items[i] = region->axes[i].variable;
-    return list;
-}
-
 // By Cholesky's method, for every symmetric matrix within the bounds. It overwrites them.
 static bool is_positive_definite(size_t n, Interval *a) {
     for (size_t k = 0; k < n; k++) {
@@ -90,7 +83,8 @@ static const Interval *find_box(const Region *region, const Expr *e, int shrinki
     if (constant_sign(region, region_at_centre(region, e)) != 0 ||
         !find_shape_of(region, e, &shape))
         return NULL;
-    Tape *tape = tape_new(region->arena, region->pool, shape.checks, variables_of(region));
+    Tape *tape = tape_new(region->arena, region->pool, shape.checks,
+                          region_variables(region->arena, region));
     Interval *hessian = ARENA_NEW(region->arena, Interval, shape.curved_count * shape.curved_count);
     Interval *box = ARENA_NEW(region->arena, Interval, region->count);
     const AxisList axes = region_axes_in(region, e);
@@ -202,7 +196,8 @@ static bool bisect(Bisection *work, size_t depth) {
 bool prove_by_bisection(const Region *region, const Expr *e, bool strictly) {
     Bisection work = {
         .region = region,
-        .tape = tape_new(region->arena, region->pool, (ExprList){&e, 1}, variables_of(region)),
+        .tape = tape_new(region->arena, region->pool, (ExprList){&e, 1},
+                         region_variables(region->arena, region)),
         .axes = region_axes_in(region, e),
         .cores = {strict_minimum_box(region, e), strictly ? NULL : corner_box(region, e)},
         .box = ARENA_NEW(region->arena, Interval, region->count),

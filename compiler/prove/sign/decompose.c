@@ -11,7 +11,7 @@ typedef struct {
     const Poly *p;
     PolyList limits; // each is positive in the region
     bool refuted;
-} Inspection;
+} CellInspection;
 
 static void record_hint(const Space *space, const Expr *const *sample) {
     const Region *region = space->region;
@@ -26,7 +26,7 @@ static void record_hint(const Space *space, const Expr *const *sample) {
 }
 
 static bool inspect(void *context, const Expr *const *sample) {
-    Inspection *inspection = context;
+    CellInspection *inspection = context;
     const Region *region = inspection->space->region;
     for (size_t i = 0; i < inspection->limits.count; i++)
         if (poly_constant_sign(region, poly_at(inspection->limits.items[i], sample)) == -1)
@@ -71,21 +71,11 @@ static size_t list_variables(const Space *space, const Poly *p, size_t *variable
     return count;
 }
 
-static arb_srcptr constant_values(const Space *space, slong precision) {
-    const PolyRing *ring = space->ring;
-    BallPoint point = ball_point(ring->arena, ring->pool, precision);
-    arb_ptr values = balls_new(ring->arena, ring->count);
-    for (size_t v = 0; v < ring->count; v++)
-        if (!space->unknowns[v].axis)
-            arb_set(values + v, ball_evaluate(&point, ring->variables[v].atom));
-    return values;
-}
-
 bool prove_by_cells(const Space *space, const Poly *p) {
     PolyRing *ring = space->ring;
     size_t *variables = ARENA_NEW(ring->arena, size_t, ring->count);
     bool *positive = ARENA_NEW(ring->arena, bool, ring->count);
-    Inspection inspection = {space, p, {0}, false};
+    CellInspection inspection = {space, p, {0}, false};
     CellSampling sampling = {variables, list_variables(space, p, variables),
                              .nonnegative = positive, .visit = inspect, .context = &inspection};
     if (sampling.count > MOST_VARIABLES)
@@ -104,7 +94,7 @@ bool prove_by_cells(const Space *space, const Poly *p) {
     }
     for (slong bits = FIRST_BITS; bits <= LAST_BITS && !inspection.refuted; bits *= 4) {
         sampling.precision = bits;
-        sampling.values = constant_values(space, bits);
+        sampling.values = constant_balls(ring, bits);
         if (sample_cells(ring, cuts, &sampling))
             return true;
     }

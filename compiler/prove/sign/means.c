@@ -8,8 +8,6 @@
 // for a polynomial with a known zero.
 #include "compiler/prove/sign/polynomial.h"
 
-#include "compiler/prove/sign/simplex.h"
-
 enum { MOST_ENTRIES = 3000000 };
 
 typedef struct {

@@ -41,6 +41,15 @@ Monomials monomials_of(const Space *space, const Poly *p);
 // The sign of a polynomial in constants alone.
 int poly_constant_sign(const Region *region, const Poly *p);
 
+typedef struct {
+    size_t rows, columns;
+    const slong *matrix; // by rows
+    const Poly **right;  // by row: constants, none negative, which may be irrational
+} LinearSystem;
+
+// simplex.c: whether a solution has no negative part, decided exactly if the budget allows.
+bool has_nonnegative_solution(const Region *region, const LinearSystem *system);
+
 // means.c: by the inequality of the arithmetic and geometric means, with equality at the centre.
 bool prove_by_means(const Space *space, const Poly *p);
 // decompose.c: by its sign in every cell of the space. This decides the matter, if it finishes.

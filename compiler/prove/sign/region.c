@@ -121,15 +121,20 @@ AxisList region_axes_in(const Region *region, const Expr *e) {
     return list;
 }
 
+ExprList region_variables(Arena *arena, const Region *region) {
+    ExprList list = {0};
+    for (size_t i = 0; i < region->count; i++)
+        ARENA_PUSH(arena, list.items, list.count, region->axes[i].variable);
+    return list;
+}
+
 Interval region_enclose(const Region *region, const Expr *e) {
     Arena *scratch = arena_new();
-    const ExprList variables = {ARENA_NEW(scratch, const Expr *, region->count), region->count};
     Interval *box = ARENA_NEW(scratch, Interval, region->count);
-    for (size_t i = 0; i < region->count; i++) {
-        variables.items[i] = region->axes[i].variable;
+    for (size_t i = 0; i < region->count; i++)
         box[i] = region->axes[i].range;
-    }
-    const Interval bounds = expr_enclose(scratch, region->pool, e, variables, box);
+    const Interval bounds =
+        expr_enclose(scratch, region->pool, e, region_variables(scratch, region), box);
     arena_free(scratch);
     return bounds;
 }

@@ -61,6 +61,7 @@ typedef struct {
 AxisList region_axes_in(const Region *region, const Expr *e);
 // The count, if there is none for that variable.
 size_t region_find_axis(const Region *region, const Expr *variable);
+ExprList region_variables(Arena *arena, const Region *region);
 
 // Bounds on `e` over the box, wherever it has a value.
 Interval region_enclose(const Region *region, const Expr *e);

@@ -1,7 +1,5 @@
 // The first phase of the simplex method, with Bland's rule against cycling. Each row starts with an
 // artificial variable of its own, and the system is solvable if their sum can be brought to 0.
-#include "compiler/prove/sign/simplex.h"
-
 #include "compiler/algebra/costs.h"
 #include "compiler/prove/sign/polynomial.h"
 
