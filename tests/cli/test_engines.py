@@ -8,6 +8,7 @@ from math import exp
 from harness import BUILD, FOUND, NEEDS_TCC, ROOT, near
 
 DECAY = "state x = 1; x' = -x; until 1"
+SHARED_SOLVERS = FOUND.get("SOLVER_LIBRARIES", "")  # only where they have no static libraries
 
 
 def run_native(ppm, cache, **env):
@@ -79,7 +80,8 @@ def test_a_standalone_simulator_matches_ppm(ppm):
     assert "`tau`" in ppm.program("./sim", "run", "--set", "tua=1", code=2).err
     assert "negative" in ppm.program("./sim", "run", "--set", "tau=-1", code=2).err
     needed = re.findall(r"NEEDED\s+(\S+?)\.so", ppm.program("objdump", "-p", "sim").out)
-    assert set(needed) <= {"libc", "libm", "libmvec", "libpthread"}
+    shared = {f"lib{name}" for name in re.findall(r" -l(\S+)", " " + SHARED_SOLVERS)}
+    assert set(needed) <= {"libc", "libm", "libmvec", "libpthread"} | shared
 
 
 def test_emitted_c_compiles_strictly(ppm):
@@ -102,7 +104,7 @@ def test_emitted_c_compiles_strictly(ppm):
 def test_the_library_example(ppm):
     shutil.copy(ROOT / "examples/library/recovery.c", ppm.folder)
     ppm("emit", ROOT / "examples/library/stock.ppm", "-o", "stock.c")
-    solvers = [*FOUND.get("SOLVER_LIBRARIES", "").split(), "-lm"]
+    solvers = [*SHARED_SOLVERS.split(), "-lm"]
     ppm.program(
         "cc", "recovery.c", "stock.c", f"-I{ROOT}/runtime/include", BUILD / "libppm.a", *solvers
     )

@@ -4,7 +4,7 @@ import signal
 import subprocess
 
 import pytest
-from harness import BUILD, near
+from harness import BUILD, NEEDS_TCC, near
 
 X = "state x = 1\n"
 
@@ -145,6 +145,7 @@ def test_an_interrupt_leaves_no_file(ppm, interrupt):
 
 
 @pytest.mark.parametrize("script", ["echo broken >&2; exit 1", "kill -9 $$", "exit 0"])
+@NEEDS_TCC
 def test_a_failing_compiler(ppm, tmp_path_factory, script):
     tools = tmp_path_factory.mktemp("tools")
     scratch = tmp_path_factory.mktemp("scratch")
