@@ -81,7 +81,7 @@ def test_a_standalone_simulator_matches_ppm(ppm):
     assert "negative" in ppm.program("./sim", "run", "--set", "tau=-1", code=2).err
     needed = re.findall(r"NEEDED\s+(\S+?)\.so", ppm.program("objdump", "-p", "sim").out)
     shared = {f"lib{name}" for name in re.findall(r" -l(\S+)", " " + SHARED_SOLVERS)}
-    assert set(needed) <= {"libc", "libm", "libmvec", "libpthread"} | shared
+    assert set(needed) <= {"libc", "libm", "libmvec", "libpthread", "ld-linux-aarch64"} | shared
 
 
 def test_emitted_c_compiles_strictly(ppm):
