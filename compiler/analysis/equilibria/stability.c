@@ -5,7 +5,9 @@
 #include "compiler/analysis/equilibria/linearise.h"
 #include "compiler/base/memory.h"
 #include "compiler/prove/roots/faces.h"
+#include "runtime/stability/characteristic.h"
 
+#include <complex.h>
 #include <float.h>
 
 // In states. High precision is slow: it is worth more to settle a verdict than to polish digits.
@@ -67,38 +69,26 @@ static PpmEigenvalue sharp_value(acb_srcptr value, acb_srcptr coarse, slong n, d
     return result;
 }
 
-// Sorts as ppm_spectrum() does, but for pairs, whose lower members are left out.
-static void insert_value(PpmEigenvalue *values, size_t count, PpmEigenvalue value, bool is_map) {
-    for (; count && ppm_growth(value, is_map) > ppm_growth(values[count - 1], is_map); count--)
-        values[count] = values[count - 1];
-    values[count] = value;
-}
-
 static void sharpen(const Linearisation *linear, bool is_map, PpmSpectrum *spectrum) {
     const slong n = (slong)linear->size;
     acb_ptr fine = _acb_vec_init(2 * n), coarse = fine + n;
-    PpmEigenvalue values[LARGEST_SHARPENED];
+    PpmRoots roots = {.discrete = is_map};
     double norm = 0;
     for (slong i = 0; i < n * n; i++)
         norm = fmax(norm, fabs(ball_middle(linear->matrices + i)));
     const bool usable = eigenvalues_at(linear, FIRST_PRECISION, fine) &&
                         eigenvalues_at(linear, COARSE_PRECISION, coarse);
-    size_t upper = 0, count = 0;
     for (slong i = 0; i < n && usable; i++) {
         const PpmEigenvalue value =
             sharp_value(fine + i, coarse, n, ldexp(norm, LOST_BITS - COARSE_PRECISION), is_map);
-        if (value.im >= 0)
-            insert_value(values, upper++, value, is_map);
-        count += value.im > 0 ? 2 : value.im == 0;
+        ppm_roots_add(&roots, value.re + I * value.im, value.error);
     }
     _acb_vec_clear(fine, 2 * n);
-    if (count != linear->size)
-        return;
-    for (size_t i = 0, k = 0; i < upper; i++) {
-        spectrum->values[k++] = values[i];
-        if (values[i].im > 0)
-            spectrum->values[k++] = (PpmEigenvalue){values[i].re, -values[i].im, values[i].error};
-    }
+    if (roots.failed)
+        memory_exhausted();
+    for (size_t i = 0; i < roots.count && roots.count == linear->size; i++)
+        spectrum->values[i] = roots.values[i];
+    free(roots.values);
     ppm_spectrum_judge(spectrum, is_map);
 }
 
@@ -251,8 +241,11 @@ static void keep_spectrum(Arena *arena, const PpmSpectrum *spectrum, bool is_map
     point->eigenvalue_count = spectrum->count;
     point->stability = spectrum->stability;
     point->kind = spectrum->kind;
-    point->has_kind = true;
-    point->caveat.kind = spectrum->resolved ? CAVEAT_NONE : CAVEAT_UNRESOLVED;
+    if (!spectrum->resolved)
+        point->caveat.kind = CAVEAT_UNRESOLVED;
+    else if (!spectrum->count)
+        point->caveat.kind = CAVEAT_UNLISTED;
+    point->has_kind = point->caveat.kind != CAVEAT_UNLISTED;
 }
 
 static void judge_site(Arena *arena, Site *site, Equilibrium *point) {

@@ -194,7 +194,8 @@ static void match_forms(const FormSearch *work, const Solver *solver, const Root
             continue;
         if (!matches[f].closed)
             matches[f] = (FormMatch){close_form(work, &solver->forms[f], true), &roots[k], true,
-                                     point->has_kind || !point->caveat.kind};
+                                     point->has_kind || !point->caveat.kind ||
+                                         point->stability == PPM_STABLE};
         point->form = matches[f].closed;
     }
     for (size_t f = 0; f < solver->form_count && !ppm_budget_spent(budget); f++) {

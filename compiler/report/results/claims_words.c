@@ -168,10 +168,8 @@ static const char *instead_phrase(Arena *arena, const Model *model, const Findin
 }
 
 static const char *spectrum_phrase(Arena *arena, const Model *model, const Equilibrium *point) {
-    if (!point->eigenvalue_count && point->caveat.kind)
-        return equilibrium_note(arena, model, point);
-    if (!point->eigenvalue_count) // the budget allowed the verdict, but not the list
-        return point->stability == PPM_STABLE ? "all its roots decay" : "it has no linearisation";
+    if (!point->eigenvalue_count)
+        return point->caveat.kind ? equilibrium_note(arena, model, point) : "";
     return arena_format(arena, "its %s %s",
                         point->eigenvalue_count > 1 ? "eigenvalues are" : "eigenvalue is",
                         equilibrium_eigenvalues(arena, point, EIGENVALUES_SHOWN));

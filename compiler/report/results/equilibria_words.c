@@ -67,6 +67,7 @@ const char *equilibrium_note(Arena *arena, const Model *model, const Equilibrium
         [CAVEAT_NOTHING_MOVES] = "every state is conserved, so nothing moves",
         [CAVEAT_NO_BUDGET] = "the time budget did not allow its stability to be judged",
         [CAVEAT_MOVING_DELAY] = "a delay changes with time, so there are no characteristic roots",
+        [CAVEAT_UNLISTED] = "all its roots decay, but the search ended before finding the slowest",
         [CAVEAT_UNRESOLVED] =
             "the characteristic roots are too many to search; some may be missing"};
     const StabilityCaveat *caveat = &point->caveat;
