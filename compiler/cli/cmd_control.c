@@ -90,12 +90,13 @@ static PpmStatus control(const Invocation *call) {
     const size_t n = call->model->state_count;
     const Expr **target = ARENA_NEW(call->arena, const Expr *, n);
     bool *actuated = ARENA_NEW(call->arena, bool, n);
-    ControlRequest request = {target, actuated, 0};
+    double rate = 0;
     if (read_target(call, target) || read_inputs(call, actuated) ||
-        ppm_argument_number(call->arguments, "--rate", LEAST_RATE, GREATEST_RATE, &request.rate,
+        ppm_argument_number(call->arguments, "--rate", LEAST_RATE, GREATEST_RATE, &rate,
                             call->error))
         return PPM_BAD_INPUT;
-    const Controller controller = control_design(call->arena, call->model, &request, call->budget);
+    const Controller controller =
+        control_design(call->arena, call->model, target, actuated, rate, call->budget);
     return control_write(call->arena, &controller, call->out, call->error);
 }
 

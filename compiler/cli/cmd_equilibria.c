@@ -5,8 +5,6 @@
 #include "compiler/report/results/equilibria_writers.h"
 #include "runtime/core/error.h"
 
-enum { FORMAT_TEXT, FORMAT_LATEX, FORMAT_JSON };
-
 static const PpmFlag flags[] = {
     {"--symbolic", NULL, "add closed forms, and conditions for existence and stability"},
     {"--format", "text|latex", "how to print the result (text)"},
@@ -51,13 +49,13 @@ static PpmStatus run(const Invocation *call) {
     if (equilibria_refusal(call->model, found.obstacle, call->error) ||
         (ppm_argument(call->arguments, "--plot") && plot(call, &found)))
         return call->error->status;
-    const EquilibriaWriter writer = {call->arena, call->model, call->out};
+    EquilibriaWriter writer = {call->arena, call->model, call->out, {.out = call->out}};
     if (format == FORMAT_JSON || ppm_argument(call->arguments, "--json"))
         equilibria_print_json(&writer, &found);
     else if (format == FORMAT_LATEX)
         equilibria_print_latex(&writer, &found);
-    else if (!equilibria_print_text(&writer, &found))
-        return ppm_out_of_memory(call->error);
+    else
+        equilibria_print_text(&writer, &found);
     return PPM_OK;
 }
 

@@ -36,7 +36,7 @@ static PpmStatus read_list(const Invocation *call, const char *list, ExprMap *gi
 }
 
 static PpmStatus run(const Invocation *call) {
-    size_t format = JACOBIAN_TEXT;
+    size_t format = FORMAT_TEXT;
     if (ppm_argument_choice(call->arguments, "--format",
                             (const char *[]){"text", "latex", "json", NULL}, &format, call->error))
         return call->error->status;
@@ -50,7 +50,7 @@ static PpmStatus run(const Invocation *call) {
     const JacobianWriter writer = {call->arena, &slopes, ppm_argument(call->arguments, "--sparse"),
                                    call->out, stderr};
     return jacobian_write(
-        writer, ppm_argument(call->arguments, "--json") ? JACOBIAN_JSON : (JacobianFormat)format,
+        writer, ppm_argument(call->arguments, "--json") ? FORMAT_JSON : (ResultFormat)format,
         call->error);
 }
 

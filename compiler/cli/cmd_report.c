@@ -2,7 +2,6 @@
 #include "compiler/report/report.h"
 
 #include "compiler/cli/command.h"
-#include "compiler/report/html.h"
 #include "runtime/core/error.h"
 
 #include <unistd.h>
@@ -12,25 +11,11 @@ static const PpmFlag flags[] = {
     {NULL, NULL, NULL},
 };
 
-// The model as the commands in the page must name it, to get the same results.
-static const char *model_words(const Invocation *call) {
-    const PpmArguments *arguments = call->arguments;
-    Text words = {.arena = call->arena};
-    text_add(&words, shell_word(call->arena, arguments->operand));
-    const char *setting = NULL;
-    for (size_t i = 0; (setting = ppm_argument_at(arguments, "--set", i)); i++)
-        text_format(&words, " --set %s", shell_word(call->arena, setting));
-    text_add(&words, ppm_argument(arguments, "--no-harvest") ? " --no-harvest" : "");
-    text_add(&words, ppm_argument(arguments, "--no-control") ? " --no-control" : "");
-    return text_string(&words);
-}
-
 static PpmStatus report(const Invocation *call) {
-    const ReportOptions options = {model_words(call), call->budget, stderr};
     if (!ppm_argument(call->arguments, "-o") && isatty(fileno(call->out)))
         return ppm_fail(call->error, PPM_BAD_INPUT, "say where the page goes, as in: ppm %s",
                         call->arguments->usage->example);
-    report_write(call->arena, call->model, &options, call->out);
+    report_write(call->arena, call->model, call->arguments, call->budget, call->out, stderr);
     return PPM_OK;
 }
 

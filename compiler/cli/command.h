@@ -22,7 +22,7 @@ typedef struct {
     bool reads_own_input;  // the operand is not a model, so `model` is NULL
 } Command;
 
-// Each is defined in the file of its name, and listed in commands.def.
+// Each is listed in commands.def, and defined in the file of its name or of the one it builds on.
 #define COMMAND(name, program) extern const Command name##_command;
 #include "compiler/cli/commands.def"
 #undef COMMAND

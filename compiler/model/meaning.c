@@ -152,12 +152,12 @@ void meaning_reduce(ModelMeaning *meaning, bool gently) {
         const Expr *rate = meaning->rates[i];
         if (meaning->totals.count)
             rate = expr_rewrite(model->pool, rate, independent_form, meaning, &memo);
-        ARENA_PUSH(arena, states->items, states->count, values[i]);
-        ARENA_PUSH(arena, motion->items, motion->count, rate);
+        expr_list_add(arena, states, values[i]);
+        expr_list_add(arena, motion, rate);
     }
     const ExprList nodes =
         expr_nodes(arena, motion->items, meaning->uses & USES_DELAYED ? motion->count : 0);
     for (size_t i = 0; i < nodes.count; i++)
         if (nodes.items[i]->kind == EXPR_DELAYED)
-            ARENA_PUSH(arena, meaning->delayed.items, meaning->delayed.count, nodes.items[i]);
+            expr_list_add(arena, &meaning->delayed, nodes.items[i]);
 }

@@ -92,8 +92,7 @@ static ExprList *find_members(Arena *arena, ExprPool *pool, ExprList changes, Pp
     for (slong k = 0; k < count; k++)
         for (slong i = 0; i < n; i++)
             if (nmod_mat_entry(relations, i, k))
-                ARENA_PUSH(arena, members[k].items, members[k].count,
-                           expr_leaf(pool, EXPR_STATE, (size_t)i));
+                expr_list_add(arena, &members[k], expr_leaf(pool, EXPR_STATE, (size_t)i));
     nmod_mat_clear(samples), nmod_mat_clear(relations);
     return members;
 }
@@ -230,7 +229,7 @@ void meaning_find_totals(ModelMeaning *meaning, PpmBudget budget) {
     ConservedTotals *totals = &meaning->totals;
     ExprList changes = {0};
     for (size_t i = 0; i < model->state_count; i++)
-        ARENA_PUSH(meaning->arena, changes.items, changes.count, meaning_change(meaning, i));
+        expr_list_add(meaning->arena, &changes, meaning_change(meaning, i));
     budget = ppm_budget_share(budget, TOTALS_SHARE);
     const ExprList *members = find_members(meaning->arena, model->pool, changes, budget);
     totals->shortfall = members ? TOTALS_ALL_FOUND : TOTALS_OUT_OF_BUDGET;

@@ -72,8 +72,8 @@ void part_sentences(Part *part, Sentences sentences) {
 }
 
 static const char *command_html(const Part *part, const char *command, const char *flags) {
-    const char *line = arena_format(part->arena, "ppm %s %s%s%s", command,
-                                    part->options->model_words, *flags ? " " : "", flags);
+    const char *line = arena_format(part->arena, "ppm %s %s%s%s", command, part->model_words,
+                                    *flags ? " " : "", flags);
     return arena_format(part->arena, "<code class=\"command\">%s</code>\n",
                         html_escape(part->arena, line));
 }

@@ -4,7 +4,6 @@
 
 #include "compiler/analysis/bifurcation/bifurcation.h"
 #include "compiler/report/html.h"
-#include "compiler/report/report.h"
 #include "compiler/report/results/sentences.h"
 #include "runtime/output/figure/figure.h"
 
@@ -15,9 +14,9 @@ typedef struct Part Part;
 struct Part {
     Arena *arena;
     const Model *model;
-    const ReportOptions *options;
-    const char *heading; // HTML
-    const char *topic;   // the same in a few plain words, for messages
+    const char *model_words; // for the commands shown: its file and settings, quoted for a shell
+    const char *heading;     // HTML
+    const char *topic;       // the same in a few plain words, for messages
     PpmStatus (*write)(Part *part);
     BifurcationAxis axis; // for the parts that vary a parameter
     size_t number;
@@ -47,8 +46,8 @@ PpmStatus write_control(Part *part);
 PpmStatus write_claims(Part *part);
 
 // Runs the parts, a few at a time, and fills in their findings and bodies. `costly` of them search
-// or run the model.
-void parts_run(Part *parts, size_t count, size_t costly);
+// or run the model. The rest is as in report.h.
+void parts_run(Part *parts, size_t count, size_t costly, PpmBudget budget, FILE *messages);
 // Hands over what has been written so far, which then survives if the process does not.
 void part_publish(Part *part);
 void part_clear(Part *part);

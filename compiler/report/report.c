@@ -1,4 +1,6 @@
 // Decides which parts suit a model, and puts the page together.
+#include "compiler/report/report.h"
+
 #include "compiler/report/part.h"
 #include "runtime/include/ppm_version.h"
 #include "runtime/output/figure/draw.h"
@@ -13,7 +15,7 @@ static const double ASSUMED_REACH = 4;
 typedef struct {
     Arena *arena;
     const Model *model;
-    const ReportOptions *options;
+    const char *model_words;
     ExprPoint start;
     Part *parts;
     size_t count;
@@ -26,7 +28,7 @@ static Part *add_part(PagePlan *plan, const char *heading, const char *topic,
     ARENA_PUSH(plan->arena, plan->parts, plan->count,
                (Part){.arena = plan->arena,
                       .model = plan->model,
-                      .options = plan->options,
+                      .model_words = plan->model_words,
                       .heading = heading,
                       .topic = topic,
                       .write = write,
@@ -161,7 +163,7 @@ static void write_head(const PagePlan *plan, FILE *out) {
         "<p>A %s-time model with %zu state%s and %zu parameter%s: <code>%s</code></p></header>\n",
         model->is_map ? "discrete" : "continuous", model->state_count,
         model->state_count == 1 ? "" : "s", model->param_count, model->param_count == 1 ? "" : "s",
-        html_escape(plan->arena, plan->options->model_words));
+        html_escape(plan->arena, plan->model_words));
 }
 
 static void write_findings(const PagePlan *plan, FILE *out) {
@@ -182,11 +184,23 @@ static void write_findings(const PagePlan *plan, FILE *out) {
     fputs("</nav>\n", out);
 }
 
-void report_write(Arena *arena, const Model *model, const ReportOptions *options, FILE *out) {
-    PagePlan plan = {
-        .arena = arena, .model = model, .options = options, .start = model_start(model)};
+// The model as the commands in the page must name it, to get the same results.
+static const char *model_words(Arena *arena, const PpmArguments *arguments) {
+    Text words = {.arena = arena};
+    text_add(&words, shell_word(arena, arguments->operand));
+    const char *setting = NULL;
+    for (size_t i = 0; (setting = ppm_argument_at(arguments, "--set", i)); i++)
+        text_format(&words, " --set %s", shell_word(arena, setting));
+    text_add(&words, ppm_argument(arguments, "--no-harvest") ? " --no-harvest" : "");
+    text_add(&words, ppm_argument(arguments, "--no-control") ? " --no-control" : "");
+    return text_string(&words);
+}
+
+void report_write(Arena *arena, const Model *model, const PpmArguments *arguments, PpmBudget budget,
+                  FILE *out, FILE *messages) {
+    PagePlan plan = {arena, model, model_words(arena, arguments), .start = model_start(model)};
     make_plan(&plan);
-    parts_run(plan.parts, plan.count, plan.count - plan.restating);
+    parts_run(plan.parts, plan.count, plan.count - plan.restating, budget, messages);
     write_head(&plan, out);
     fputs("<main>\n", out);
     write_findings(&plan, out);
@@ -202,5 +216,5 @@ void report_write(Arena *arena, const Model *model, const ReportOptions *options
           out);
     if (lacks_gnuplot)
         fputs("ppm: warning: the report has no figures, because " PPM_GNUPLOT_MISSING "\n",
-              options->messages);
+              messages);
 }

@@ -67,7 +67,7 @@ static void confine(pid_t parent, double processor_seconds) {
 }
 
 static _Noreturn void work(Part *part, pid_t parent) {
-    PpmContext *context = part->options->budget.context;
+    PpmContext *context = expr_pool_context(part->model->pool);
     *context = (PpmContext){.warn = context->warn, .listener = context->listener};
     part->budget = ppm_budget(context, part->seconds);
     dup2(fileno(part->messages), STDERR_FILENO);
@@ -182,18 +182,18 @@ static void run_round(Part *parts, size_t count, double seconds) {
     }
 }
 
-static void give_up(Part *part) {
+static void give_up(Part *part, FILE *messages) {
     const char *reason = part->error.message;
     const int line = (int)strcspn(reason, "\n");
     part_problem(part, arena_format(part->arena, "This part is incomplete: %s", reason));
     part_finding(part, arena_format(part->arena, "This part is incomplete: %.*s.", line, reason));
-    fprintf(part->options->messages, "ppm: warning: the report's part on %s is incomplete: %.*s\n",
-            part->topic, line, reason);
+    fprintf(messages, "ppm: warning: the report's part on %s is incomplete: %.*s\n", part->topic,
+            line, reason);
 }
 
 // The parts share the page's work equally. What they leave then goes to those that wanted more.
-void parts_run(Part *parts, size_t count, size_t costly) {
-    const double most = ppm_budget_left(parts->options->budget),
+void parts_run(Part *parts, size_t count, size_t costly, PpmBudget budget, FILE *messages) {
+    const double most = ppm_budget_left(budget),
                  first = fmin(most, WHOLE_BUDGETS * most / (double)costly);
     signal(SIGCHLD, SIG_DFL); // were it ignored, there would be no statuses to wait for
     run_round(parts, count, first);
@@ -206,5 +206,5 @@ void parts_run(Part *parts, size_t count, size_t costly) {
         run_round(parts, count, fmin(most, left / wanting));
     for (size_t k = 0; k < count; k++)
         if (parts[k].error.status)
-            give_up(&parts[k]);
+            give_up(&parts[k], messages);
 }

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "compiler/model/load.h"
-#include "compiler/report/results/diagram_words.h"
+#include "compiler/report/results/diagram_writers.h"
 #include "tests/unit/unit.h"
 
 static const char BAUTIN[] = "state x = 0.1 in real, y = 0.1 in real\n"

@@ -114,9 +114,9 @@ static void enclosures_are_tight_and_fractions_exact(void **state) {
     const Equilibria found = find(state, model, false);
     assert_int_equal(found.point_count, 1);
     const Equilibrium *point = found.points;
-    assert_true(fma(point->low[0], point->low[0], -2) < 0 &&
-                fma(point->high[0], point->high[0], -2) > 0);
-    assert_near(point->low[0], point->high[0], 1e-15);
+    assert_true(fma(point->bounds[0].lo, point->bounds[0].lo, -2) < 0 &&
+                fma(point->bounds[0].hi, point->bounds[0].hi, -2) > 0);
+    assert_near(point->bounds[0].lo, point->bounds[0].hi, 1e-15);
     assert_ptr_equal(point->exact[1], expr_fraction(model->pool, 1, 3));
 }
 

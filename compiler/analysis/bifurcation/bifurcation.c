@@ -2,8 +2,7 @@
 // the special points along several lines seed the curves in two.
 #include "compiler/analysis/bifurcation/bifurcation.h"
 
-#include "compiler/analysis/bifurcation/compile_parametric.h"
-#include "runtime/core/error.h"
+#include "compiler/base/memory.h"
 #include "runtime/stability/branch_tracer.h"
 
 #include <math.h>
@@ -82,7 +81,7 @@ static void add_seed(DiagramSearch *search, const Equilibrium *point, const doub
     double *z = ARENA_NEW(search->arena, double, n + 2);
     for (size_t j = 0; j < n; j++) {
         const size_t i = search->meaning.independent.items[j]->index;
-        const bool may_be_zero = point->low[i] <= 0 && point->high[i] >= 0;
+        const bool may_be_zero = point->bounds[i].lo <= 0 && point->bounds[i].hi >= 0;
         z[j] = may_be_zero ? 0 : point->state[i];
     }
     memcpy(z + n, params, 2 * sizeof *z);
@@ -265,14 +264,15 @@ static bool is_followed(const PpmBranch *branch) {
 
 static bool accepts(const Model *model, const BifurcationOptions *options,
                     DiagramRefusal *refusal) {
+    const ColumnUse harvests = model_column_use(model, COLUMN_HARVEST);
     if (options->axis_count == 2 && options->axes[0].param == options->axes[1].param)
         refusal->kind = DIAGRAM_SAME_AXES;
     else if (options->cycles && options->axis_count == 2)
         refusal->kind = DIAGRAM_CYCLES_IN_PLANE;
     else if (options->cycles && (model->is_map || model_has_delayed_rates(model)))
         refusal->kind = DIAGRAM_CYCLES_NEED_FLOW;
-    else if (options->yield_peaks && model_column_use(model, COLUMN_HARVEST) != COLUMNS_ON)
-        refusal->kind = DIAGRAM_NO_HARVEST;
+    else if (options->yield_peaks && harvests != COLUMNS_ON)
+        refusal->kind = harvests == COLUMNS_OFF ? DIAGRAM_HARVESTS_OFF : DIAGRAM_NO_HARVEST;
     else if (refusal->obstacle.kind)
         refusal->kind = DIAGRAM_NO_REST;
     else if (model->state_count > BIFURCATION_MOST_STATES)
@@ -332,11 +332,8 @@ Bifurcation bifurcation_find(Arena *arena, const Model *model, BifurcationOption
         (options.axis_count == 1 ? search_line : search_plane)(&search, &tracer);
         ppm_tracer_conclude(&tracer);
     }
-    if (search.workspace->failed) {
-        result.refusal.kind = DIAGRAM_FAILED;
-        ppm_out_of_memory(&result.refusal.failure);
-        return result;
-    }
+    if (search.workspace->failed)
+        memory_exhausted();
     result.diagram = tracer.diagram;
     result.out_of_budget = ppm_budget_spent(budget) || tracer.field.out_of_budget;
     result.finished = !result.unproved && !result.dead_end && !result.out_of_budget &&

@@ -5,6 +5,7 @@
 
 #include "compiler/analysis/equilibria/equilibria.h"
 #include "runtime/stability/diagram.h"
+#include "runtime/stability/parametric_system.h"
 
 typedef struct {
     size_t param; // its index in the model
@@ -36,15 +37,16 @@ typedef struct {
         DIAGRAM_SAME_AXES,
         DIAGRAM_CYCLES_IN_PLANE,
         DIAGRAM_CYCLES_NEED_FLOW, // without delay
-        DIAGRAM_NO_HARVEST,       // or it is switched off
-        DIAGRAM_NO_REST,          // by `obstacle`
+        DIAGRAM_NO_HARVEST,
+        DIAGRAM_HARVESTS_OFF,
+        DIAGRAM_NO_REST, // by `obstacle`
         DIAGRAM_TOO_MANY_STATES,
         DIAGRAM_NOTHING_MOVES,
         DIAGRAM_MOVING_DELAY,   // the delay of `time` changes with t
         DIAGRAM_VARYING_STEPS,  // it is a map's, and would have to vary
         DIAGRAM_NEGATIVE_DELAY, // it is so somewhere in the range
         DIAGRAM_TOO_LARGE,      // the derivatives overflowed the pool
-        DIAGRAM_FAILED,         // memory or the compiler gave `failure`
+        DIAGRAM_FAILED,         // the compiler gave `failure`
     } kind;
     RestObstacle obstacle;
     const Expr *time;
@@ -72,6 +74,10 @@ typedef struct {
 // The result lives in `arena` and the model's pool.
 Bifurcation bifurcation_find(Arena *arena, const Model *model, BifurcationOptions options,
                              PpmBudget budget);
+// Its first step, which gives the descriptor that the continuation works through. The meaning is
+// reduced, and its free parameters are the axes. Returns false with a refusal.
+bool compile_parametric(const ModelMeaning *meaning, const BifurcationOptions *options,
+                        PpmSystem *system, DiagramRefusal *refusal);
 
 typedef struct {
     const PpmBranch *branch;

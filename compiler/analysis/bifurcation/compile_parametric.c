@@ -1,8 +1,8 @@
-// The model is first rewritten in slots: a symbol for each independent state, at present and at
-// each delay. Derivatives are taken by slot, and then all of a state's slots are made equal, as
-// they are at rest. Second and third derivatives are taken along symbolic directions, so no tensor
-// is formed.
-#include "compiler/analysis/bifurcation/compile_parametric.h"
+// Compiles a model for the continuation. It is first rewritten in slots: a symbol for each
+// independent state, at present and at each delay. Derivatives are taken by slot, and then all of a
+// state's slots are made equal, as they are at rest. Second and third derivatives are taken along
+// symbolic directions, so no tensor is formed.
+#include "compiler/analysis/bifurcation/bifurcation.h"
 
 #include "compiler/algebra/builtin.h"
 #include "compiler/algebra/derive.h"
@@ -56,7 +56,7 @@ static void add_slots(SlotModel *b, const Expr *time) {
     for (size_t i = 0; i < b->model->state_count; i++)
         expr_map_put(&b->to_slots, expr_delayed(b->pool, i, time),
                      expr_substitute(b->pool, b->meaning->values[i], &slots));
-    ARENA_PUSH(b->arena, b->times.items, b->times.count, time);
+    expr_list_add(b->arena, &b->times, time);
 }
 
 static void write_in_slots(SlotModel *b) {
@@ -117,7 +117,7 @@ static const Expr *rounding(SlotModel *b, const Expr *e) {
 }
 
 static void add(const SlotModel *b, ExprList *list, const Expr *e) {
-    ARENA_PUSH(b->arena, list->items, list->count, e);
+    expr_list_add(b->arena, list, e);
 }
 
 static void add_roundings(SlotModel *b, ExprList *list) {

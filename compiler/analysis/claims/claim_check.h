@@ -52,7 +52,7 @@ const Expr *along_solutions(const ClaimCheck *check, const Expr *e, const Expr *
 void show_derivative(const ClaimCheck *check, const Expr *e, const Expr *other);
 
 typedef struct {
-    Finding *items; // each with an equilibrium, which has no enclosure
+    Finding *items; // each with an equilibrium
     size_t count;
     bool complete; // it is proved that there are no others
     bool unplaced; // none is listed, as a missing total may put any on another level

@@ -31,11 +31,13 @@ typedef struct {
     const Expr *eta, *mu;      // of a bound that holds
     bool short_of_budget;
 
-    const double *nearest; // the true equilibrium, or the parameter at the true special point
+    const double *nearest; // the true equilibrium
     Equilibrium equilibrium;
-    bool in_family;            // it is an example of a whole family
-    bool by_distance;          // its stability is from the distance to it, not from its eigenvalues
-    const Equilibria *all;     // where none is as claimed
+    bool in_family;        // it is an example of a whole family
+    bool by_distance;      // its stability is from the distance to it, not from its eigenvalues
+    const Equilibria *all; // where none is as claimed
+    bool located;          // the true special point was, with `param` at `value`
+    size_t param;
     int period;                // of a map's cycle that flips
     const Bifurcation *search; // that is incomplete; NULL if the budget was spent before it
 } Finding;

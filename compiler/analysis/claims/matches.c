@@ -14,18 +14,6 @@ static Problem narrowed(Problem problem, const ClaimValue *value) {
     return problem_requiring(problem_requiring(problem, above), below);
 }
 
-static Finding match_of(const ClaimCheck *check, const Dynamics *dynamics, const Root *root,
-                        bool in_family) {
-    const size_t n = check->model->state_count;
-    Equilibrium point = {.state = arena_copy(check->arena, root->nearest, n, sizeof(double)),
-                         .exact = arena_copy(check->arena, root->exact, n, sizeof(const Expr *)),
-                         .stability = PPM_UNDEFINED};
-    if (check->claim->kind != CLAIM_EQUILIBRIUM)
-        judge_stability(check->arena, dynamics, root, check->region.budget, &point);
-    return (Finding){FINDING_EQUILIBRIUM, .nearest = point.state, .equilibrium = point,
-                     .in_family = in_family};
-}
-
 Matches find_matches(const ClaimCheck *check, ModelMeaning meaning, const ClaimValue *values,
                      size_t count) {
     Arena *arena = meaning.arena;
@@ -52,8 +40,12 @@ Matches find_matches(const ClaimCheck *check, ModelMeaning meaning, const ClaimV
         const bool in_family = k >= solver.root_count;
         const Root *root =
             in_family ? &solver.families[k - solver.root_count].example : &solver.roots[k];
+        const Equilibrium point =
+            equilibrium_at(check->arena, &dynamics, root, check->claim->kind != CLAIM_EQUILIBRIUM,
+                           check->region.budget);
         ARENA_PUSH(arena, matches.items, matches.count,
-                   match_of(check, &dynamics, root, in_family));
+                   (Finding){FINDING_EQUILIBRIUM, .nearest = point.state, .equilibrium = point,
+                             .in_family = in_family});
     }
     return matches;
 }

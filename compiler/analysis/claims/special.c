@@ -146,8 +146,9 @@ static const Model *iterate_of(Arena *arena, const Model *model) {
 }
 
 static bool conclude_near(const SpecialClaim *special, const PpmSample *point, Finding finding) {
-    finding.nearest =
-        point ? arena_copy(special->check->arena, point->params, 1, sizeof(double)) : NULL;
+    finding.located = point != NULL;
+    finding.param = special->claimed->variable->index;
+    finding.value = point ? point->params[0] : 0;
     return claim_conclude(special->check, finding);
 }
 

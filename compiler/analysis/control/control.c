@@ -74,18 +74,17 @@ static bool design_linear(Plant *plant) {
     return hold_target(plant) && design_feedback(plant);
 }
 
-Controller control_design(Arena *arena, const Model *model, const ControlRequest *request,
-                          PpmBudget budget) {
+Controller control_design(Arena *arena, const Model *model, const Expr **target,
+                          const bool *actuated, double rate, PpmBudget budget) {
     const size_t n = model->state_count;
     double *point = arena_copy(arena, model_start(model).states, n, sizeof *point);
-    Controller result = {model, arena_copy(arena, request->target, n, sizeof(const Expr *)),
-                         request->actuated, request->rate, .point = point};
+    Controller result = {model, target, actuated, rate, .point = point};
     const ModelMeaning meaning = meaning_of(arena, model, (ExprList){0});
     Plant plant = {arena,         model, n, &result, meaning, model_domain(&meaning, budget),
                    .point = point};
     bool everywhere = true;
     for (size_t i = 0; i < n; i++)
-        everywhere &= request->actuated[i];
+        everywhere &= actuated[i];
     if (model->event_count)
         result.outcome = CONTROL_HAS_EVENTS;
     else if (read_target(&plant))

@@ -7,12 +7,6 @@
 
 enum { CONTROL_DEFAULT_SECONDS = 5, CONTROL_MOST_FEEDBACK_STATES = 300 };
 
-typedef struct {
-    const Expr *const *target; // by state, in parameters; NULL where it is left to the design
-    const bool *actuated;      // by state
-    double rate;               // of decay; 0 to leave it to the design
-} ControlRequest;
-
 typedef enum {
     CONTROL_DESIGNED,
     CONTROL_OUT_OF_BUDGET, // which says nothing about the model
@@ -55,8 +49,9 @@ typedef struct {
     const bool *in_mode;            // by state
 } Controller;
 
+// `target` is in parameters, and NULL for a state that is left to the design; so is a `rate` of 0.
 // The result lives in `arena` and the model's pool.
-Controller control_design(Arena *arena, const Model *model, const ControlRequest *request,
-                          PpmBudget budget);
+Controller control_design(Arena *arena, const Model *model, const Expr **target,
+                          const bool *actuated, double rate, PpmBudget budget);
 
 #endif

@@ -2,7 +2,7 @@
 // closed loop, with its delays and its rounded gains, is seen to be stable.
 #include "compiler/analysis/control/plant.h"
 
-#include "compiler/analysis/equilibria/linearise.h"
+#include "compiler/analysis/equilibria/dynamics.h"
 #include "compiler/base/memory.h"
 #include "compiler/base/text.h"
 #include "runtime/stability/dense.h"

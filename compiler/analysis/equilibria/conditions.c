@@ -90,14 +90,14 @@ static void multiply_by_poly(const Assumptions *assumptions, SignedFactors *prod
 // Something simpler with the same sign: a - 1 for log(a), and a for exp(a) - 1 or a^p.
 static const Expr *same_sign(ExprPool *pool, const Expr *e) {
     const Expr *one = expr_integer(pool, 1);
-    if (e->kind == EXPR_CALL && e->index == BUILTIN_LOG)
+    if (expr_calls(e, BUILTIN_LOG))
         return expr_sub(pool, e->args[0], one);
     if (e->kind == EXPR_POWER && !expr_is_integer(e->args[1]) && e->args[1]->kind != EXPR_NUMBER)
         return e->args[0];
     const Expr *above = expr_add(pool, e, one), *below = expr_sub(pool, one, e);
-    if (above->kind == EXPR_CALL && above->index == BUILTIN_EXP)
+    if (expr_calls(above, BUILTIN_EXP))
         return above->args[0];
-    if (below->kind == EXPR_CALL && below->index == BUILTIN_EXP)
+    if (expr_calls(below, BUILTIN_EXP))
         return expr_neg(pool, below->args[0]);
     return e;
 }

@@ -16,8 +16,7 @@ Dynamics dynamics_new(ModelMeaning meaning, PpmBudget budget) {
     for (size_t i = 0; i < problem.unknowns.count; i++) {
         need_room(&problem, meaning.lower[i], problem.unknowns.items[i]);
         need_room(&problem, problem.unknowns.items[i], meaning.upper[i]);
-        ARENA_PUSH(arena, problem.equations.items, problem.equations.count,
-                   expr_undelayed(pool, meaning_change(&meaning, i)));
+        expr_list_add(arena, &problem.equations, expr_undelayed(pool, meaning_change(&meaning, i)));
     }
     // A pivot rests when the other states do, so its total's level takes the place of its equation.
     for (size_t k = 0; k < meaning.totals.count; k++) {

@@ -23,20 +23,6 @@ static int root_order(const void *left, const void *right, void *state_count) {
     return surplus ? surplus : by_presence + by_size;
 }
 
-static Equilibrium point_of(Arena *arena, const Root *root, size_t n) {
-    double *low = ARENA_NEW(arena, double, n), *high = ARENA_NEW(arena, double, n);
-    for (size_t i = 0; i < n; i++) {
-        const Interval bounds = ball_interval(root->values + i);
-        low[i] = bounds.lo;
-        high[i] = bounds.hi;
-    }
-    return (Equilibrium){.state = arena_copy(arena, root->nearest, n, sizeof *root->nearest),
-                         .low = low,
-                         .high = high,
-                         .exact = arena_copy(arena, root->exact, n, sizeof *root->exact),
-                         .stability = PPM_UNDEFINED};
-}
-
 static void keep_gaps(Arena *arena, const Solver *solver, const Problem *problem,
                       Equilibria *result) {
     const size_t n = solver->state_count;
@@ -68,12 +54,10 @@ static void search(Arena *arena, ModelMeaning meaning, PpmBudget budget, Equilib
     gather_families(arena, &solver, result);
     if (solver.root_count)
         qsort_r(solver.roots, solver.root_count, sizeof(Root), root_order, &solver.state_count);
-    for (size_t k = 0; k < solver.root_count; k++) {
-        Equilibrium point = point_of(arena, &solver.roots[k], n);
-        if (!result->options.skip_stability)
-            judge_stability(arena, &dynamics, &solver.roots[k], solver.budget, &point);
-        ARENA_PUSH(arena, result->points, result->point_count, point);
-    }
+    for (size_t k = 0; k < solver.root_count; k++)
+        ARENA_PUSH(arena, result->points, result->point_count,
+                   equilibrium_at(arena, &dynamics, &solver.roots[k],
+                                  !result->options.skip_stability, solver.budget));
     if (forms_share > 0)
         find_closed_forms(arena, solver.roots, ppm_budget_part(budget, forms_share * seconds),
                           result);

@@ -44,7 +44,7 @@ typedef struct {
 
 typedef struct {
     const double *state;
-    const double *low, *high; // a proved enclosure of each state
+    const Interval *bounds;   // a proved enclosure of each state
     const Expr *const *exact; // by state: its exact value, or NULL where none is known
     PpmStability stability;
     bool has_kind;

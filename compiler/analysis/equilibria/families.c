@@ -30,12 +30,12 @@ static ExprList relations_of(Arena *arena, const Problem *shape, size_t state_co
     for (size_t i = 0; i < state_count; i++) {
         const Expr *x = shape->keys.items[i], *value = expr_simplify(pool, shape->values.items[i]);
         if (value != x)
-            ARENA_PUSH(arena, list.items, list.count, expr_compare(pool, RELATION_EQUAL, x, value));
+            expr_list_add(arena, &list, expr_compare(pool, RELATION_EQUAL, x, value));
     }
     for (size_t i = 0; i < shape->equations.count; i++) {
         const Expr *zero = expr_expand(pool, shape->equations.items[i]);
         if (!expr_is(zero, 0))
-            ARENA_PUSH(arena, list.items, list.count, balanced(pool, RELATION_EQUAL, zero));
+            expr_list_add(arena, &list, balanced(pool, RELATION_EQUAL, zero));
     }
     for (size_t i = 0; i < shape->constraint_count; i++) {
         const Constraint *c = &shape->constraints[i];
@@ -43,7 +43,7 @@ static ExprList relations_of(Arena *arena, const Problem *shape, size_t state_co
             c->need == NEED_POSITIVE ? RELATION_GREATER : RELATION_GREATER_EQUAL;
         const Expr *bound = balanced(pool, relation, expr_simplify(pool, c->value));
         if (c->is_piece && expr_varies(bound) && expr_list_find(list, bound) == list.count)
-            ARENA_PUSH(arena, list.items, list.count, bound);
+            expr_list_add(arena, &list, bound);
     }
     return list;
 }

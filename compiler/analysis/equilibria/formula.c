@@ -55,10 +55,6 @@ static double present_value(const Assumptions *assumptions, const Expr *e) {
     return expr_varies(e) ? NAN : expr_evaluate(e, &(ExprPoint){.params = assumptions->params});
 }
 
-static bool is_call(const Expr *e, Builtin function) {
-    return e->kind == EXPR_CALL && e->index == function;
-}
-
 static const Expr *tidy_call(const Assumptions *assumptions, Builtin function,
                              const Expr *argument) {
     ExprPool *pool = assumptions->pool;
@@ -77,7 +73,7 @@ static const Expr *merge_exponentials(const Assumptions *assumptions, const Expr
     size_t count = 0;
     for (uint32_t i = 0; i < product->count; i++) {
         const Expr *base = expr_base(product->args[i]), *power = expr_exponent(product->args[i]);
-        if (!is_call(base, BUILTIN_EXP)) {
+        if (!expr_calls(base, BUILTIN_EXP)) {
             rest = expr_mul(pool, rest, product->args[i]);
             continue;
         }

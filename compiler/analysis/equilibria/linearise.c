@@ -1,6 +1,6 @@
 // Evaluates derivatives in balls. Where a piecewise function switches, there is a derivative only
 // if every piece that meets there gives the same.
-#include "compiler/analysis/equilibria/linearise.h"
+#include "compiler/analysis/equilibria/dynamics.h"
 
 #include "compiler/algebra/derive.h"
 #include "compiler/prove/roots/faces.h"
@@ -164,7 +164,7 @@ static void find_times(Site *site, Linearisation *linear) {
         const Expr *lag = expr_sub(pool, expr_leaf(pool, EXPR_TIME, 0), node->args[0]);
         if (lag->uses & USES_TIME)
             linear->flaw.kind = CAVEAT_MOVING_DELAY;
-        ARENA_PUSH(site->arena, linear->times.items, linear->times.count, node->args[0]);
+        expr_list_add(site->arena, &linear->times, node->args[0]);
         ARENA_PUSH(site->arena, linear->lags, count, ball_middle(ball_evaluate(&site->point, lag)));
     }
 }

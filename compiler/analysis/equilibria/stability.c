@@ -2,7 +2,7 @@
 // doubt. Without a Jacobian, a point can still be shown unstable on an invariant axis or face.
 
 #include "compiler/algebra/poly/fraction.h"
-#include "compiler/analysis/equilibria/linearise.h"
+#include "compiler/analysis/equilibria/dynamics.h"
 #include "compiler/base/memory.h"
 #include "compiler/prove/roots/faces.h"
 #include "runtime/stability/characteristic.h"
@@ -203,8 +203,8 @@ static bool leaves_within_face(Site *site, size_t absent) {
             return false;
         if (i == absent)
             continue;
-        ARENA_PUSH(site->arena, states.items, states.count, meaning->independent.items[i]);
-        ARENA_PUSH(site->arena, rates.items, rates.count, rate);
+        expr_list_add(site->arena, &states, meaning->independent.items[i]);
+        expr_list_add(site->arena, &rates, rate);
     }
     Linearisation linear = site_linearise(site, states, rates);
     PpmSpectrum spectrum = {0};
@@ -267,8 +267,8 @@ static void judge_site(Arena *arena, Site *site, Equilibrium *point) {
     ppm_spectrum_free(&spectrum);
 }
 
-void judge_stability(Arena *arena, const Dynamics *dynamics, const Root *root, PpmBudget budget,
-                     Equilibrium *point) {
+static void judge_stability(Arena *arena, const Dynamics *dynamics, const Root *root,
+                            PpmBudget budget, Equilibrium *point) {
     const double n = (double)dynamics->meaning.independent.count;
     if (n == 0) {
         point->stability = PPM_MARGINAL;
@@ -281,4 +281,18 @@ void judge_stability(Arena *arena, const Dynamics *dynamics, const Root *root, P
         judge_site(arena, &site, point);
         arena_free(site.arena);
     }
+}
+
+Equilibrium equilibrium_at(Arena *arena, const Dynamics *dynamics, const Root *root, bool judged,
+                           PpmBudget budget) {
+    const size_t n = dynamics->meaning.model->state_count;
+    Interval *bounds = ARENA_NEW(arena, Interval, n);
+    for (size_t i = 0; i < n; i++)
+        bounds[i] = ball_interval(root->values + i);
+    Equilibrium point = {arena_copy(arena, root->nearest, n, sizeof *root->nearest), bounds,
+                         arena_copy(arena, root->exact, n, sizeof *root->exact),
+                         .stability = PPM_UNDEFINED};
+    if (judged)
+        judge_stability(arena, dynamics, root, budget, &point);
+    return point;
 }

@@ -1,8 +1,8 @@
 // Solves the equations again with the parameters as symbols, and matches each form to the points
 // that it gives at their present values.
 
+#include "compiler/analysis/equilibria/dynamics.h"
 #include "compiler/analysis/equilibria/formula.h"
-#include "compiler/analysis/equilibria/linearise.h"
 #include "compiler/model/jacobian.h"
 #include "compiler/prove/roots/forms.h"
 
@@ -35,13 +35,13 @@ static void choose_symbols(FormSearch *work, bool zeros_too, Equilibria *result)
         if (param->definition->uses & USES_PARAM)
             continue;
         if (!zeros_too && start.params[i] == 0) {
-            ARENA_PUSH(work->arena, held->items, held->count, symbol);
+            expr_list_add(work->arena, held, symbol);
             continue;
         }
-        ARENA_PUSH(work->scratch, work->free.items, work->free.count, symbol);
+        expr_list_add(work->scratch, &work->free, symbol);
         if (populations && start.params[i] > 0 &&
             !(param->low && expr_evaluate(param->low, &start) < 0))
-            ARENA_PUSH(work->arena, positive->items, positive->count, symbol);
+            expr_list_add(work->arena, positive, symbol);
     }
     work->dynamics =
         dynamics_new(meaning_of(work->scratch, model, work->free), work->assumptions.budget);
@@ -120,7 +120,7 @@ static ClosedForm *close_form(const FormSearch *work, const Problem *form, bool 
     for (size_t i = 0; i < form->constraint_count; i++) {
         const Expr *value = tidy_formula(&work->assumptions, form->constraints[i].value);
         if (form->constraints[i].need != NEED_NONZERO && !expr_is(value, 0))
-            ARENA_PUSH(work->scratch, needs.items, needs.count, value);
+            expr_list_add(work->scratch, &needs, value);
     }
     bool never = false;
     ClosedForm closed = {.exists_if = conditions_of(&work->assumptions, needs, &never)};
@@ -131,8 +131,8 @@ static ClosedForm *close_form(const FormSearch *work, const Problem *form, bool 
         if (form->values.items[i] != form->keys.items[i])
             closed.formula[i] = tidy_formula(&work->assumptions, form->values.items[i]);
     for (size_t i = 0; i < form->equations.count; i++)
-        ARENA_PUSH(work->arena, closed.equations.items, closed.equations.count,
-                   tidy_equation(&work->assumptions, form->equations.items[i]));
+        expr_list_add(work->arena, &closed.equations,
+                      tidy_equation(&work->assumptions, form->equations.items[i]));
 
     return arena_copy(work->arena, &closed, 1, sizeof closed);
 }

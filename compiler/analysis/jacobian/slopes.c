@@ -71,7 +71,7 @@ static void evaluate_slopes(Arena *arena, Slopes *slopes, ExprMap point) {
         slopes->at[i] = value_at(pool, expr_leaf(pool, EXPR_STATE, i), &point);
         slopes->uses_time |= (model->states[i].rate->uses & USES_TIME) != 0;
         if (model->states[i].rate->uses & USES_SWITCH)
-            ARENA_PUSH(arena, rates.items, rates.count, model->states[i].rate);
+            expr_list_add(arena, &rates, model->states[i].rate);
     }
     const ExprList nodes = expr_nodes(arena, rates.items, rates.count);
     for (size_t i = 0; i < nodes.count && !slopes->switching; i++)

@@ -1,6 +1,6 @@
 // Bifurcation diagrams and yield curves. What is stable is solid, and what is not is dashed.
 #include "compiler/report/figures/figures.h"
-#include "compiler/report/results/diagram_words.h"
+#include "compiler/report/results/diagram_writers.h"
 #include "runtime/core/error.h"
 #include "runtime/output/figure/figure_text.h"
 

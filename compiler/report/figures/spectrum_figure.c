@@ -1,7 +1,7 @@
 // Eigenvalues in the complex plane, with the boundary of stability. Those of a stable equilibrium
 // have filled marks, and the rest open ones.
 #include "compiler/report/figures/figures.h"
-#include "compiler/report/results/equilibria_words.h"
+#include "compiler/report/results/equilibria_writers.h"
 #include "runtime/output/figure/axis_range.h"
 #include "runtime/output/figure/figure_text.h"
 

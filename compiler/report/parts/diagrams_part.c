@@ -2,7 +2,7 @@
 // yield.
 #include "compiler/report/figures/figures.h"
 #include "compiler/report/part.h"
-#include "compiler/report/results/diagram_tables.h"
+#include "compiler/report/results/diagram_writers.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -11,16 +11,6 @@ enum { DIGITS = 7, LONGEST_TYPESET = 130, LONGEST_FORMULA = 4000 };
 // Of the part's budget, for the search; and of that, for formulas: slow ones are too long to show.
 static const double SEARCH_SHARE = 0.5, FORMS_SHARE = 0.5;
 
-static const char *state_text(const Part *part, const double *state) {
-    const Model *model = part->model;
-    Text text = {.arena = part->arena};
-    for (size_t i = 0; i < model->state_count && i < EQUILIBRIA_STATES_ON_PAGE; i++)
-        text_format(&text, "%s%s = %.*g", i ? ", " : "", model->states[i].name, DIGITS,
-                    state[i] + 0.0);
-    text_add(&text, model->state_count > EQUILIBRIA_STATES_ON_PAGE ? ", …" : "");
-    return text_string(&text);
-}
-
 static void say_stable(Part *part, const Equilibria *found) {
     size_t stable = 0, unsure = found->family_count;
     for (size_t k = 0; k < found->point_count; k++) {
@@ -29,7 +19,8 @@ static void say_stable(Part *part, const Equilibria *found) {
         const char *verdict = equilibrium_verdict(part->arena, point);
         if (point->stability == PPM_STABLE && stable++ < MOST_STABLE_NAMED)
             part_finding(part, arena_format(part->arena, "The equilibrium %s is %s%s.",
-                                            state_text(part, point->state),
+                                            state_phrase(part->arena, part->model, point->state,
+                                                         EQUILIBRIA_STATES_ON_PAGE, DIGITS),
                                             strchr(verdict, ' ') ? "a " : "", verdict));
     }
     if (stable > MOST_STABLE_NAMED)

@@ -2,8 +2,8 @@
 #include "compiler/report/results/claims_writers.h"
 
 #include "compiler/prove/sign/region.h"
-#include "compiler/report/results/diagram_words.h"
-#include "compiler/report/results/equilibria_words.h"
+#include "compiler/report/results/diagram_writers.h"
+#include "compiler/report/results/equilibria_writers.h"
 
 #include <string.h>
 
@@ -118,28 +118,19 @@ const char *claim_derivative_name(const Model *model, const ModelClaim *claim) {
     return claim->kind == CLAIM_DULAC ? "div(H f)" : "W'";
 }
 
-NamedValues claim_nearest(const Model *model, const Judgement *judgement) {
-    const double *values = judgement->finding.nearest;
-    const Expr *first = values ? judgement->claim->values[0].variable : NULL;
-    if (first && first->kind == EXPR_PARAM)
-        return (NamedValues){&model->names.params[first->index], values, 1};
-    return (NamedValues){model->names.states, values, values ? model->state_count : 0};
-}
-
 // "x = 1, y = 1/3", of the coordinates that are not NULL.
 static const char *point_phrase(Arena *arena, const ExprNames *names, size_t n, Point point) {
     Text text = {.arena = arena};
-    for (size_t i = 0, named = 0; point && i <= n && named <= MOST_COORDINATES; i++) {
+    for (size_t i = 0, named = 0; point && i <= n && named <= STATES_IN_SENTENCE; i++) {
         if (!point[i])
             continue;
         const char *value = expr_text(arena, point[i], names);
         if (strlen(value) > LONGEST_COORDINATE && !(point[i]->uses & USES_SYMBOL))
             value = arena_format(arena, "%.17g", constant_value(point[i]));
-        if (named++ == MOST_COORDINATES)
-            text_add(&text, ", …");
+        if (named++ == STATES_IN_SENTENCE)
+            list_add(&text, "…");
         else
-            text_format(&text, "%s%s = %s", text.length ? ", " : "", i < n ? names->states[i] : "t",
-                        value);
+            list_add(&text, "%s = %s", i < n ? names->states[i] : "t", value);
     }
     return text_string(&text);
 }
@@ -190,7 +181,10 @@ static const char *fill_for_point(Arena *arena, const Model *model, const Judgem
                            [CLAIM_FOLD] = "fold",
                            [CLAIM_BRANCH] = "branch point",
                            [CLAIM_FLIP] = model->is_map ? "flip" : "flip of a cycle"};
-    const char *nearest = values_phrase(arena, claim_nearest(model, judgement), MOST_COORDINATES);
+    const char *nearest =
+        finding->located ? arena_format(arena, "%s = %.10g", model->params[finding->param].name,
+                                        finding->value + 0.0)
+                         : state_phrase(arena, model, finding->nearest, STATES_IN_SENTENCE, 10);
     const char *spectrum = spectrum_phrase(arena, model, &finding->equilibrium);
     const char *distance = finding->equilibrium.stability == PPM_STABLE
                                ? "the distance from it falls all around it"
@@ -207,7 +201,7 @@ static const char *fill_for_point(Arena *arena, const Model *model, const Judgem
         {"{point}", nouns[judgement->claim->kind]},
         {"{cycle}",
          finding->period ? arena_format(arena, " of a cycle of period %d", finding->period) : ""},
-        {"{further}", finding->nearest ? "the nearest found is at " : "none was found further off"},
+        {"{further}", finding->located ? "the nearest found is at " : "none was found further off"},
         {"{gap}",
          finding->search ? gap_phrase(arena, finding->search) : "The time budget ran out."},
         {"{space}", model->state_count == 1 ? "one state" : "the plane"},

@@ -2,7 +2,6 @@
 #include "compiler/report/results/claims_writers.h"
 
 #include "compiler/prove/sign/region.h"
-#include "runtime/output/json.h"
 
 #include <string.h>
 
@@ -28,9 +27,10 @@ static void json_judgement(Arena *arena, PpmJson *json, const Model *model,
     ppm_json_string(json, "reason", claim_reason(arena, model, judgement));
     if (finding_evidence(finding->kind) == EVIDENCE_COUNTEREXAMPLE)
         json_counterexample(json, model, finding->at);
-    const NamedValues nearest = claim_nearest(model, judgement);
-    if (nearest.count)
-        ppm_json_named(json, "nearest", nearest.names, nearest.values, nearest.count);
+    if (finding->nearest)
+        ppm_json_named(json, "nearest", model->names.states, finding->nearest, model->state_count);
+    if (finding->located)
+        ppm_json_named(json, "nearest", &model->names.params[finding->param], &finding->value, 1);
     if (judgement->derivative)
         ppm_json_string(json, "derivative", expr_text(arena, judgement->derivative, &model->names));
     if (judgement->claim->kind == CLAIM_LYAPUNOV && finding_verdict(finding->kind) == CLAIM_HOLDS &&

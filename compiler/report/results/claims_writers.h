@@ -3,9 +3,7 @@
 #define COMPILER_REPORT_RESULTS_CLAIMS_WRITERS_H
 
 #include "compiler/analysis/claims/claims.h"
-#include "compiler/report/results/phrases.h"
-
-#include <stdio.h>
+#include "compiler/report/results/sentences.h"
 
 // These take a judgement for each of the model's claims.
 void claims_write_text(Arena *arena, const Model *model, const Judgement *all, FILE *out);
@@ -18,7 +16,5 @@ const char *claim_verdict_word(const Judgement *judgement);
 const char *claim_reason(Arena *arena, const Model *model, const Judgement *judgement);
 // Such as "V'" or "div(H f)".
 const char *claim_derivative_name(const Model *model, const ModelClaim *claim);
-// The finding's `nearest`, which may have no values.
-NamedValues claim_nearest(const Model *model, const Judgement *judgement);
 
 #endif

@@ -1,7 +1,7 @@
 // The words for each way in which a design is refused.
 #include "compiler/report/results/control_writers.h"
 
-#include "compiler/report/results/phrases.h"
+#include "compiler/report/results/sentences.h"
 #include "runtime/core/error.h"
 
 enum { MOST_IN_MODE = 8 };
@@ -44,18 +44,13 @@ static const char *const refusals[] = {
                             "made an equilibrium\nhelp: add {state} to --on{or aim}{holdable}",
 };
 
-static const char *state_phrase(Arena *arena, const Model *model, const double *state) {
-    const NamedValues values = {model->names.states, state, state ? model->state_count : 0};
-    return values_phrase(arena, values, MOST_COORDINATES);
-}
-
 PpmStatus control_refusal(Arena *arena, const Controller *controller, PpmError *error) {
     const Model *model = controller->model;
     const Place event = model->event_count ? model->events[0].place : (Place){"", 0};
     Text mode = {.arena = arena};
     for (size_t i = 0, named = 0; controller->in_mode && i < model->state_count; i++)
         if (controller->in_mode[i] && named++ < MOST_IN_MODE)
-            text_format(&mode, "%s%s", mode.length ? ", " : "", model->states[i].name);
+            list_add(&mode, "%s", model->states[i].name);
     const PhraseField fields[] = {
         {"{event}", arena_format(arena, "%s:%u", event.file, event.line)},
         {"{most}", arena_format(arena, "%d", CONTROL_MOST_FEEDBACK_STATES)},
@@ -68,10 +63,10 @@ PpmStatus control_refusal(Arena *arena, const Controller *controller, PpmError *
         {"{value}", arena_format(arena, "%.10g", controller->point[controller->state])},
         {"{domain}", arena_format(arena, "[%g, %g]", controller->low, controller->high)},
         {"{change}", arena_format(arena, "%.4g", controller->change)},
-        {"{point}", state_phrase(arena, model, controller->point)},
+        {"{point}", state_phrase(arena, model, controller->point, STATES_IN_SENTENCE, 10)},
         {"{or aim}",
          controller->holdable ? ", or aim at a point that they can hold, such as " : ""},
-        {"{holdable}", state_phrase(arena, model, controller->holdable)},
+        {"{holdable}", state_phrase(arena, model, controller->holdable, STATES_IN_SENTENCE, 10)},
         {NULL, NULL}};
     return ppm_fail(error,
                     controller->outcome == CONTROL_OUT_OF_BUDGET ? PPM_FAILED : PPM_BAD_INPUT, "%s",

@@ -1,7 +1,8 @@
 // The tables list what a reader looks for; JSON and CSV hold every sample.
-#include "compiler/report/results/diagram_tables.h"
+#include "compiler/report/results/diagram_writers.h"
 
 #include "compiler/report/figures/figures.h"
+#include "compiler/report/results/equilibria_writers.h"
 #include "runtime/output/csv.h"
 
 #include <math.h>
@@ -10,21 +11,16 @@
 // With more states than these, a table leaves them all out.
 enum { MOST_STATE_COLUMNS = 8, MOST_ON_PAGE = 6 };
 
-static void add_remark(Text *text, const char *remark) {
-    if (remark)
-        text_format(text, "%s%s", text->length ? ", " : "", remark);
-}
-
 // What distinguishes a special point, such as "supercritical, period 52.2955"; may be empty.
 static const char *point_remark(Arena *arena, const PpmSpecialPoint *point) {
     const PpmSample *at = &point->at;
     Text text = {.arena = arena};
-    if (at->type != PPM_BAUTIN)
-        add_remark(&text, ppm_criticality_name(at->criticality));
+    if (at->criticality && at->type != PPM_BAUTIN)
+        list_add(&text, "%s", ppm_criticality_name(at->criticality));
     if (isfinite(at->period))
-        add_remark(&text, arena_format(arena, "period %.6g", at->period));
+        list_add(&text, "period %.6g", at->period);
     if (point->direction && at->type != PPM_BRANCH_POINT)
-        add_remark(&text, point->direction > 0 ? "destabilising" : "stabilising");
+        list_add(&text, point->direction > 0 ? "destabilising" : "stabilising");
     return text_string(&text);
 }
 
@@ -60,11 +56,10 @@ ResultTable diagram_points_table(Arena *arena, const Bifurcation *bifurcation, b
 
 static const char *place_text(Arena *arena, const Bifurcation *bifurcation,
                               const PpmSample *sample) {
-    const char *first = axis_value(arena, bifurcation, 0, sample->params[0]);
-    if (bifurcation->options.axis_count == 1)
-        return first;
-    return arena_format(arena, "%s, %s", first,
-                        axis_value(arena, bifurcation, 1, sample->params[1]));
+    Text text = {.arena = arena};
+    for (size_t a = 0; a < bifurcation->options.axis_count; a++)
+        list_add(&text, "%s", axis_value(arena, bifurcation, a, sample->params[a]));
+    return text_string(&text);
 }
 
 static void add_range(Arena *arena, ResultTable *table, const Bifurcation *bifurcation, size_t b,
@@ -93,12 +88,10 @@ static double rise(const PpmBranch *branch, size_t from, size_t to) {
 static ResultTable ranges_table(Arena *arena, const Bifurcation *bifurcation) {
     const PpmDiagram *diagram = &bifurcation->diagram;
     const bool plane = bifurcation->options.axis_count == 2;
-    const char *axes =
-        plane ? arena_format(arena, "%s, %s", axis_name(bifurcation, 0), axis_name(bifurcation, 1))
-              : axis_name(bifurcation, 0);
+    const char *from = arena_format(arena, "from %s%s%s", axis_name(bifurcation, 0),
+                                    plane ? ", " : "", plane ? axis_name(bifurcation, 1) : "");
     ResultTable table = {arena, .columns = 5};
-    const char *const headings[] = {plane ? "curve" : "branch", "",
-                                    arena_format(arena, "from %s", axes), "to", "stability"};
+    const char *const headings[] = {plane ? "curve" : "branch", "", from, "to", "stability"};
     for (size_t i = 0; i < table.columns; i++)
         table_add(&table, headings[i]);
     for (size_t b = 0; b < diagram->branch_count; b++) {
@@ -117,16 +110,14 @@ static ResultTable ranges_table(Arena *arena, const Bifurcation *bifurcation) {
     return table;
 }
 
-bool diagram_print_text(Arena *arena, const Bifurcation *bifurcation, const Harvest *harvest,
+void diagram_print_text(Arena *arena, const Bifurcation *bifurcation, const Harvest *harvest,
                         FILE *out) {
-    if (!table_write(diagram_points_table(arena, bifurcation, false), out) ||
-        !table_write(ranges_table(arena, bifurcation), out))
-        return false;
+    table_write(diagram_points_table(arena, bifurcation, false), "\n", out);
+    table_write(ranges_table(arena, bifurcation), "\n", out);
     sentences_write(harvest ? harvest_sentences(arena, harvest)
                             : bifurcation_sentences(arena, bifurcation),
                     out);
     sentences_write(bifurcation_notes(arena, bifurcation), out);
-    return true;
 }
 
 // The header if `sample` is NULL.
@@ -205,11 +196,7 @@ static void json_sample(PpmJson *json, const Bifurcation *bifurcation, const Ppm
         return;
     ppm_json_named(json, "min", model->names.states, sample->low, model->state_count);
     ppm_json_named(json, "max", model->names.states, sample->high, model->state_count);
-    ppm_json_array(json, "multipliers");
-    for (size_t i = 0; i < sample->multiplier_count; i++)
-        ppm_json_numbers(json, NULL,
-                         (double[]){sample->multipliers[i].re, sample->multipliers[i].im}, 2);
-    ppm_json_end_array(json);
+    eigenvalues_json(json, "multipliers", sample->multipliers, sample->multiplier_count);
 }
 
 static void json_branch(Arena *arena, PpmJson *json, const Bifurcation *bifurcation,

@@ -1,7 +1,7 @@
 // A diagram in plain words.
-#include "compiler/report/results/diagram_words.h"
+#include "compiler/report/results/diagram_writers.h"
 
-#include "compiler/report/results/equilibria_words.h"
+#include "compiler/report/results/equilibria_writers.h"
 #include "runtime/core/error.h"
 
 #include <math.h>
@@ -28,8 +28,8 @@ const char *axis_value(Arena *arena, const Bifurcation *bifurcation, size_t axis
 const char *axes_text(Arena *arena, const Bifurcation *bifurcation, const double *params) {
     Text text = {.arena = arena};
     for (size_t a = 0; a < bifurcation->options.axis_count; a++)
-        text_format(&text, "%s%s = %s", a ? ", " : "", axis_name(bifurcation, a),
-                    axis_value(arena, bifurcation, a, params[a]));
+        list_add(&text, "%s = %s", axis_name(bifurcation, a),
+                 axis_value(arena, bifurcation, a, params[a]));
     return text_string(&text);
 }
 
@@ -310,60 +310,47 @@ Sentences bifurcation_notes(Arena *arena, const Bifurcation *bifurcation) {
     return out;
 }
 
+// NOLINTBEGIN(bugprone-suspicious-missing-comma): with designators, no comma can go missing
+static const char *const refusals[] = {
+    [DIAGRAM_SAME_AXES] = "{axis} is varied twice",
+    [DIAGRAM_CYCLES_IN_PLANE] = "--cycles follows one parameter, not two",
+    [DIAGRAM_CYCLES_NEED_FLOW] = "--cycles is for flows without delay; `ppm sweep --measure orbit` "
+                                 "shows the cycles of {kind}",
+    [DIAGRAM_NO_HARVEST] = "the model has no harvest, so there is no yield; add a line such as "
+                           "`harvest catch from x = E*x`",
+    [DIAGRAM_HARVESTS_OFF] = "the harvests are switched off, so there is no yield",
+    [DIAGRAM_TOO_MANY_STATES] =
+        "the model has {n} states; branches can be followed for at most {most}",
+    [DIAGRAM_NOTHING_MOVES] = "no state of this model ever changes",
+    [DIAGRAM_MOVING_DELAY] = "the delay in `{time}` changes with t, so stability cannot be read "
+                             "from characteristic roots",
+    [DIAGRAM_VARYING_STEPS] = "the delay in `{time}` counts the steps of a map, so it cannot vary "
+                              "smoothly; try each value with --set",
+    [DIAGRAM_NEGATIVE_DELAY] =
+        "within this range the time `{time}` lies in the future; a delay cannot be negative",
+    [DIAGRAM_TOO_LARGE] = "the model's derivatives are too large",
+};
+// NOLINTEND(bugprone-suspicious-missing-comma)
+
+#define NO_BRANCHES "has no branches of equilibria; `ppm sweep` shows what its runs settle to"
+
 PpmStatus bifurcation_refusal(Arena *arena, const Bifurcation *bifurcation, PpmError *error) {
     const Model *model = bifurcation->model;
     const DiagramRefusal *refusal = &bifurcation->refusal;
-    const char *time = refusal->time ? expr_text(arena, refusal->time, &model->names) : "";
-    switch (refusal->kind) {
-    case DIAGRAM_NOT_REFUSED:
-        break;
-    case DIAGRAM_SAME_AXES:
-        return ppm_fail(error, PPM_BAD_INPUT, "%s is varied twice", axis_name(bifurcation, 0));
-    case DIAGRAM_CYCLES_IN_PLANE:
-        return ppm_fail(error, PPM_BAD_INPUT, "--cycles follows one parameter, not two");
-    case DIAGRAM_CYCLES_NEED_FLOW:
-        return ppm_fail(error, PPM_BAD_INPUT,
-                        "--cycles is for flows without delay; `ppm sweep --measure orbit` shows "
-                        "the cycles of %s",
-                        model->is_map ? "a map" : "a delayed model");
-    case DIAGRAM_NO_HARVEST:
-        return ppm_fail(error, PPM_BAD_INPUT, "%s",
-                        model_column_use(model, COLUMN_HARVEST) == COLUMNS_OFF
-                            ? "the harvests are switched off, so there is no yield"
-                            : "the model has no harvest, so there is no yield; add a line "
-                              "such as `harvest catch from x = E*x`");
-    case DIAGRAM_NO_REST:
-        return obstacle_refusal(model, refusal->obstacle,
-                                "a model with events has no branches of equilibria; `ppm sweep` "
-                                "shows what its runs settle to",
-                                "depends on t, so the model has no branches of equilibria; `ppm "
-                                "sweep` shows what its runs settle to",
-                                error);
-    case DIAGRAM_TOO_MANY_STATES:
-        return ppm_fail(error, PPM_BAD_INPUT,
-                        "the model has %zu states; branches can be followed for at most %d",
-                        model->state_count, BIFURCATION_MOST_STATES);
-    case DIAGRAM_NOTHING_MOVES:
-        return ppm_fail(error, PPM_BAD_INPUT, "no state of this model ever changes");
-    case DIAGRAM_MOVING_DELAY:
-        return ppm_fail(error, PPM_BAD_INPUT,
-                        "the delay in `%.200s` changes with t, so stability cannot be read "
-                        "from characteristic roots",
-                        time);
-    case DIAGRAM_VARYING_STEPS:
-        return ppm_fail(error, PPM_BAD_INPUT,
-                        "the delay in `%.200s` counts the steps of a map, so it cannot vary "
-                        "smoothly; try each value with --set",
-                        time);
-    case DIAGRAM_NEGATIVE_DELAY:
-        return ppm_fail(error, PPM_BAD_INPUT,
-                        "within this range the time `%.200s` lies in the future; a delay "
-                        "cannot be negative",
-                        time);
-    case DIAGRAM_TOO_LARGE:
-        return ppm_fail(error, PPM_FAILED, "the model's derivatives are too large");
-    case DIAGRAM_FAILED:
+    if (refusal->kind == DIAGRAM_NOT_REFUSED)
+        return PPM_OK;
+    if (refusal->kind == DIAGRAM_FAILED)
         return (*error = refusal->failure).status;
-    }
-    return PPM_OK;
+    if (refusal->kind == DIAGRAM_NO_REST)
+        return obstacle_refusal(model, refusal->obstacle, "a model with events " NO_BRANCHES,
+                                "depends on t, so the model " NO_BRANCHES, error);
+    const char *time = refusal->time ? expr_text(arena, refusal->time, &model->names) : "";
+    const PhraseField fields[] = {{"{axis}", axis_name(bifurcation, 0)},
+                                  {"{kind}", model->is_map ? "a map" : "a delayed model"},
+                                  {"{n}", arena_format(arena, "%zu", model->state_count)},
+                                  {"{most}", arena_format(arena, "%d", BIFURCATION_MOST_STATES)},
+                                  {"{time}", arena_format(arena, "%.200s", time)},
+                                  {NULL, NULL}};
+    return ppm_fail(error, refusal->kind == DIAGRAM_TOO_LARGE ? PPM_FAILED : PPM_BAD_INPUT, "%s",
+                    phrase_fill(arena, refusals[refusal->kind], fields));
 }

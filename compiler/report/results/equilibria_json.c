@@ -1,24 +1,18 @@
 // Equilibria as JSON.
 #include "compiler/report/results/equilibria_writers.h"
 
-typedef struct {
-    PpmJson json;
-    Arena *arena;
-    const Model *model;
-} EquilibriaJson;
-
-static void write_expr(EquilibriaJson *writer, const char *key, const Expr *e) {
+static void write_expr(EquilibriaWriter *writer, const char *key, const Expr *e) {
     ppm_json_string(&writer->json, key, expr_text(writer->arena, e, &writer->model->names));
 }
 
-static void write_list(EquilibriaJson *writer, const char *key, ExprList list) {
+static void write_list(EquilibriaWriter *writer, const char *key, ExprList list) {
     ppm_json_array(&writer->json, key);
     for (size_t i = 0; i < list.count; i++)
         write_expr(writer, NULL, list.items[i]);
     ppm_json_end_array(&writer->json);
 }
 
-static void write_conditions(EquilibriaJson *writer, const char *key, Conditions conditions) {
+static void write_conditions(EquilibriaWriter *writer, const char *key, Conditions conditions) {
     if (!conditions.known)
         return;
     ppm_json_array(&writer->json, key);
@@ -32,7 +26,7 @@ static void write_conditions(EquilibriaJson *writer, const char *key, Conditions
 
 // What is in terms of a root of the defining equations goes under "implicit", so that everything
 // outside it is in parameters only.
-static void write_form(EquilibriaJson *writer, const ClosedForm *form) {
+static void write_form(EquilibriaWriter *writer, const ClosedForm *form) {
     const bool implicit = form->equations.count > 0;
     if (implicit) {
         ppm_json_object(&writer->json, "implicit");
@@ -50,18 +44,14 @@ static void write_form(EquilibriaJson *writer, const ClosedForm *form) {
         ppm_json_end_object(&writer->json);
 }
 
-static void write_point(EquilibriaJson *writer, const Equilibrium *point) {
+static void write_point(EquilibriaWriter *writer, const Equilibrium *point) {
     PpmJson *json = &writer->json;
     ppm_json_object(json, NULL);
     ppm_json_named(json, "state", writer->model->names.states, point->state,
                    writer->model->state_count);
     ppm_json_string(json, "stability", ppm_stability_name(point->stability));
     ppm_json_string(json, "kind", point->has_kind ? ppm_kind_name(point->kind) : NULL);
-    ppm_json_array(json, "eigenvalues");
-    for (size_t i = 0; i < point->eigenvalue_count; i++)
-        ppm_json_numbers(json, NULL, (double[]){point->eigenvalues[i].re, point->eigenvalues[i].im},
-                         2);
-    ppm_json_end_array(json);
+    eigenvalues_json(json, "eigenvalues", point->eigenvalues, point->eigenvalue_count);
     if (point->caveat.kind)
         ppm_json_string(json, "note", equilibrium_note(writer->arena, writer->model, point));
     if (point->form)
@@ -69,7 +59,7 @@ static void write_point(EquilibriaJson *writer, const Equilibrium *point) {
     ppm_json_end_object(json);
 }
 
-static void write_degenerate(EquilibriaJson *writer, const Equilibria *found) {
+static void write_degenerate(EquilibriaWriter *writer, const Equilibria *found) {
     PpmJson *json = &writer->json;
     const Model *model = writer->model;
     ppm_json_array(json, "families");
@@ -92,7 +82,7 @@ static void write_degenerate(EquilibriaJson *writer, const Equilibria *found) {
     ppm_json_end_array(json);
 }
 
-static void write_symbolic(EquilibriaJson *writer, const Equilibria *found) {
+static void write_symbolic(EquilibriaWriter *writer, const Equilibria *found) {
     PpmJson *json = &writer->json;
     ppm_json_array(json, "absent");
     for (size_t k = 0; k < found->absent_count; k++) {
@@ -107,18 +97,24 @@ static void write_symbolic(EquilibriaJson *writer, const Equilibria *found) {
     ppm_json_bool(json, "forms_cut_short", found->forms_cut_short);
 }
 
-void equilibria_print_json(const EquilibriaWriter *writer, const Equilibria *found) {
-    EquilibriaJson to = {{.out = writer->out}, writer->arena, writer->model};
-    PpmJson *json = &to.json;
+void eigenvalues_json(PpmJson *json, const char *key, const PpmEigenvalue *values, size_t count) {
+    ppm_json_array(json, key);
+    for (size_t i = 0; i < count; i++)
+        ppm_json_numbers(json, NULL, (double[]){values[i].re, values[i].im}, 2);
+    ppm_json_end_array(json);
+}
+
+void equilibria_print_json(EquilibriaWriter *writer, const Equilibria *found) {
+    PpmJson *json = &writer->json;
     ppm_json_object(json, NULL);
     ppm_json_bool(json, "complete", found->complete);
     ppm_json_array(json, "equilibria");
     for (size_t k = 0; k < found->point_count; k++)
-        write_point(&to, &found->points[k]);
+        write_point(writer, &found->points[k]);
     ppm_json_end_array(json);
-    write_degenerate(&to, found);
-    sentences_json(json, "unsearched", equilibria_unsearched(to.arena, found));
+    write_degenerate(writer, found);
+    sentences_json(json, "unsearched", equilibria_unsearched(writer->arena, found));
     if (found->options.forms_share > 0)
-        write_symbolic(&to, found);
+        write_symbolic(writer, found);
     ppm_json_end_object(json);
 }

@@ -10,21 +10,15 @@ enum {
     LONGEST_FORMULA = 600, // characters
 };
 
-static const char *state_list(Arena *arena, const Model *model, const double *state,
-                              bool zeros_too) {
+static const char *nonzero_states(Arena *arena, const Model *model, const double *state) {
     Text text = {.arena = arena};
-    size_t shown = 0, left_out = 0;
-    for (size_t i = 0; i < model->state_count; i++) {
-        if (state[i] == 0 && !zeros_too)
-            continue;
-        if (shown == MOST_LISTED && !zeros_too)
-            left_out++;
-        else
-            text_format(&text, "%s%s = %.7g", shown++ ? ", " : "", model->states[i].name, state[i]);
-    }
-    if (left_out)
-        text_format(&text, " and %zu more", left_out);
-    return shown ? text_string(&text) : "none";
+    size_t count = 0;
+    for (size_t i = 0; i < model->state_count; i++)
+        if (state[i] != 0 && count++ < MOST_LISTED)
+            list_add(&text, "%s = %.7g", model->states[i].name, state[i]);
+    if (count > MOST_LISTED)
+        text_format(&text, " and %zu more", count - MOST_LISTED);
+    return count ? text_string(&text) : "none";
 }
 
 static const char *roots_heading(const Model *model, bool for_page) {
@@ -50,7 +44,7 @@ ResultTable equilibria_table(Arena *arena, const Equilibria *found, bool for_pag
         const Equilibrium *point = &found->points[k];
         table_add(&table, arena_format(arena, "%zu", k + 1));
         for (size_t i = 0; i < columns; i++)
-            table_add(&table, as_list ? state_list(arena, model, point->state, false)
+            table_add(&table, as_list ? nonzero_states(arena, model, point->state)
                                       : arena_format(arena, "%.*g", digits, point->state[i] + 0.0));
         table_add(&table, equilibrium_verdict(arena, point));
         table_add(&table, point->eigenvalue_count
@@ -67,7 +61,7 @@ static void print_remarks(const EquilibriaWriter *writer, const Equilibria *foun
         const EquilibriumFamily *family = &found->families[k];
         say(arena, &remarks, "There is %s of equilibria: %s (for example %s).",
             family_noun(arena, family), family_description(arena, writer->model, family),
-            state_list(arena, writer->model, family->example, true));
+            state_phrase(arena, writer->model, family->example, SIZE_MAX, 7));
     }
     say_totals(arena, &remarks, found);
     sentences_write(remarks, writer->out);
@@ -123,12 +117,10 @@ static void print_forms(const EquilibriaWriter *writer, const Equilibria *found)
         fputs("Some formulas were too large to find within the time budget.\n", writer->out);
 }
 
-bool equilibria_print_text(const EquilibriaWriter *writer, const Equilibria *found) {
-    if (!table_write(equilibria_table(writer->arena, found, false), writer->out))
-        return false;
+void equilibria_print_text(const EquilibriaWriter *writer, const Equilibria *found) {
+    table_write(equilibria_table(writer->arena, found, false), "\n", writer->out);
     print_remarks(writer, found);
     if (found->options.forms_share > 0)
         print_forms(writer, found);
     fprintf(writer->out, "%s\n", equilibria_summary(writer->arena, found));
-    return true;
 }

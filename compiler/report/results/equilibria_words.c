@@ -1,5 +1,5 @@
 // Sentences and phrases about equilibria.
-#include "compiler/report/results/equilibria_words.h"
+#include "compiler/report/results/equilibria_writers.h"
 
 #include "runtime/core/error.h"
 
@@ -49,15 +49,14 @@ const char *equilibrium_eigenvalues(Arena *arena, const Equilibrium *point, size
         const PpmEigenvalue value = point->eigenvalues[i];
         if (value.im < 0)
             continue;
-        text_add(&text, shown ? ", " : "");
         if (shown++ == most)
-            text_add(&text, "…");
+            list_add(&text, "…");
         else if (value.im == 0)
-            text_format(&text, "%.6g", value.re + 0.0);
+            list_add(&text, "%.6g", value.re + 0.0);
         else if (value.re == 0)
-            text_format(&text, "±%.6gi", value.im);
+            list_add(&text, "±%.6gi", value.im);
         else
-            text_format(&text, "%.6g ± %.6gi", value.re, value.im);
+            list_add(&text, "%.6g ± %.6gi", value.re, value.im);
     }
     return text_string(&text);
 }
@@ -115,12 +114,11 @@ const char *family_description(Arena *arena, const Model *model, const Equilibri
     Text text = {.arena = arena};
     for (size_t i = 0; i < family->relation_count; i++) {
         const Expr *relation = family->relations[i];
-        text_add(&text, i ? ", " : "");
         if (relation->kind == EXPR_COMPARE && relation->index == RELATION_EQUAL)
-            text_format(&text, "%s = %s", expr_text(arena, relation->args[0], &model->names),
-                        expr_text(arena, relation->args[1], &model->names));
+            list_add(&text, "%s = %s", expr_text(arena, relation->args[0], &model->names),
+                     expr_text(arena, relation->args[1], &model->names));
         else
-            text_add(&text, expr_text(arena, relation, &model->names));
+            list_add(&text, "%s", expr_text(arena, relation, &model->names));
     }
     return family->relation_count ? text_string(&text) : "the whole domain";
 }
@@ -154,24 +152,21 @@ static const char *region_text(Arena *arena, const Model *model, const Interval 
                                const Interval *domain) {
     Text text = {.arena = arena};
     size_t shown = 0;
-    for (size_t i = 0; i < model->state_count; i++) {
+    for (size_t i = 0; i < model->state_count && shown <= MOST_BOUNDS; i++) {
         const Interval x = interval_meet(bounds[i], domain[i]);
         const char *name = model->states[i].name;
         if (interval_is_empty(x) || (x.lo == domain[i].lo && x.hi == domain[i].hi))
             continue;
-        text_add(&text, shown ? ", " : "");
-        if (shown++ == MOST_BOUNDS) {
-            text_add(&text, "…");
-            break;
-        }
-        if (x.lo == x.hi)
-            text_format(&text, "%s = %.10g", name, x.lo);
+        if (shown++ == MOST_BOUNDS)
+            list_add(&text, "…");
+        else if (x.lo == x.hi)
+            list_add(&text, "%s = %.10g", name, x.lo);
         else if (interval_is_bounded(x))
-            text_format(&text, "%s in [%s, %s]", name, end_text(arena, x, false),
-                        end_text(arena, x, true));
+            list_add(&text, "%s in [%s, %s]", name, end_text(arena, x, false),
+                     end_text(arena, x, true));
         else
-            text_format(&text, "%s %s %s", name,
-                        isinf(x.hi) ? ">=" : "<=", end_text(arena, x, !isinf(x.hi)));
+            list_add(&text, "%s %s %s", name,
+                     isinf(x.hi) ? ">=" : "<=", end_text(arena, x, !isinf(x.hi)));
     }
     return shown ? text_string(&text) : "anywhere in the domain";
 }
@@ -246,7 +241,7 @@ const char *form_sharers(Arena *arena, const Equilibria *found, size_t k) {
             continue;
         if (j < k)
             return NULL;
-        text_format(&text, "%s#%zu", j > k ? ", " : "", j + 1);
+        list_add(&text, "#%zu", j + 1);
     }
     return text_string(&text);
 }
@@ -264,8 +259,7 @@ Sentences forms_assumptions(Arena *arena, const Equilibria *found, ExprSpelling 
         const ExprList params = zero ? found->held_at_zero : found->assumed_positive;
         Text text = {.arena = arena};
         for (size_t i = 0; i < params.count; i++)
-            text_format(&text, "%s%s", i ? ", " : "",
-                        spell(arena, params.items[i], &found->model->names));
+            list_add(&text, "%s", spell(arena, params.items[i], &found->model->names));
         if (params.count)
             say(arena, &out,
                 zero ? "These are kept at 0: %s." : "The conditions take these to be positive: %s.",

@@ -1,5 +1,5 @@
 // A yield curve in plain words.
-#include "compiler/report/results/diagram_words.h"
+#include "compiler/report/results/diagram_writers.h"
 
 static void say_maximum(Arena *arena, Sentences *out, const Harvest *harvest) {
     const PpmSample *msy = harvest->msy;

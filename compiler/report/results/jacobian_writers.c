@@ -1,11 +1,7 @@
 #include "compiler/report/results/jacobian_writers.h"
 
-#include "compiler/base/text.h"
 #include "compiler/exchange/typeset.h"
-#include "compiler/report/results/phrases.h"
 #include "runtime/core/error.h"
-#include "runtime/output/json.h"
-#include "runtime/output/table.h"
 
 #include <string.h>
 
@@ -19,15 +15,18 @@ static const char *formula(const JacobianWriter *writer, const Expr *e) {
     return expr_text(writer->arena, e, &writer->slopes->model->names);
 }
 
+static const char *rate_name(const JacobianWriter *writer, size_t state) {
+    const Model *model = writer->slopes->model;
+    return arena_format(writer->arena, "%s%s", model->states[state].name,
+                        model->is_map ? "(t + 1)" : "'");
+}
+
 static const char *entry_name(const JacobianWriter *writer, const JacobianMatrix *matrix,
                               const JacobianEntry *entry) {
-    const Model *model = writer->slopes->model;
-    Arena *arena = writer->arena;
-    const char *by = model->states[entry->column].name;
+    const char *by = writer->slopes->model->states[entry->column].name;
     if (matrix->time)
-        by = arena_format(arena, "%s(%s)", by, formula(writer, matrix->time));
-    return arena_format(arena, "d %s%s / d %s", model->states[entry->row].name,
-                        model->is_map ? "(t + 1)" : "'", by);
+        by = arena_format(writer->arena, "%s(%s)", by, formula(writer, matrix->time));
+    return arena_format(writer->arena, "d %s / d %s", rate_name(writer, entry->row), by);
 }
 
 static const char *entry_text(const JacobianWriter *writer, const Expr *value) {
@@ -35,41 +34,37 @@ static const char *entry_text(const JacobianWriter *writer, const Expr *value) {
                               : formula(writer, value);
 }
 
-static bool fits_table(const JacobianWriter *writer, const JacobianMatrix *matrix) {
-    if (writer->is_sparse || writer->slopes->jacobian.size > LARGEST_TABLE)
-        return false;
-    size_t widest[LARGEST_TABLE] = {0}, total = 0;
-    for (size_t i = 0; i < matrix->count; i++) {
-        const size_t length = strlen(entry_text(writer, matrix->entries[i].value));
-        size_t *width = &widest[matrix->entries[i].column];
-        *width = length > *width ? length : *width;
-    }
-    for (size_t i = 0; i < writer->slopes->jacobian.size; i++)
-        total += widest[i] + 3;
-    return total <= WIDEST_TABLE;
-}
-
-static bool print_table(const JacobianWriter *writer, size_t which) {
+// It has no cells if it would be too large.
+static ResultTable matrix_table(const JacobianWriter *writer, size_t which) {
     const Model *model = writer->slopes->model;
-    const size_t size = writer->slopes->jacobian.size;
+    const size_t size = model->state_count;
+    if (writer->is_sparse || size > LARGEST_TABLE)
+        return (ResultTable){0};
     const Expr **entries = jacobian_dense(model->pool, &writer->slopes->jacobian, which);
-    PpmTable table = {.columns = size + 1, .indent = "  "};
+    ResultTable table = {writer->arena, .columns = size + 1, .indent = "  "};
+    size_t widest[LARGEST_TABLE] = {0}, width = 0;
     for (size_t j = 0; j <= size; j++)
-        ppm_table_cell(&table, "%s", j ? model->states[j - 1].name : "");
+        table_add(&table, j ? model->states[j - 1].name : "");
     for (size_t i = 0; i < size; i++) {
-        ppm_table_cell(&table, "%s%s", model->states[i].name, model->is_map ? "(t + 1)" : "'");
-        for (size_t j = 0; j < size; j++)
-            ppm_table_cell(&table, "%s", entry_text(writer, entries[i * size + j]));
+        table_add(&table, rate_name(writer, i));
+        for (size_t j = 0; j < size; j++) {
+            const char *text = entry_text(writer, entries[i * size + j]);
+            table_add(&table, text);
+            if (!expr_is(entries[i * size + j], 0) && strlen(text) > widest[j])
+                widest[j] = strlen(text);
+        }
     }
-    return ppm_table_print(&table, writer->out);
+    for (size_t j = 0; j < size; j++)
+        width += widest[j] + 3;
+    return width <= WIDEST_TABLE ? table : (ResultTable){0};
 }
 
-static PpmStatus print_text(const JacobianWriter *writer, PpmError *error) {
+static void print_text(const JacobianWriter *writer) {
     FILE *out = writer->out;
     const Slopes *slopes = writer->slopes;
-    const NamedValues at = {slopes->model->names.states, slopes->at, slopes->jacobian.size};
     if (slopes->at)
-        fprintf(out, "At %s%s\n\n", values_phrase(writer->arena, at, LARGEST_TABLE),
+        fprintf(out, "At %s%s\n\n",
+                state_phrase(writer->arena, slopes->model, slopes->at, LARGEST_TABLE, 10),
                 slopes->uses_time ? arena_format(writer->arena, ", t = %.10g", slopes->time) : "");
     for (size_t i = 0; i < slopes->jacobian.matrix_count; i++) {
         const JacobianMatrix *matrix = &slopes->jacobian.matrices[i];
@@ -78,15 +73,13 @@ static PpmStatus print_text(const JacobianWriter *writer, PpmError *error) {
                     matrix->time->uses & USES_STATE ? ", with that time held fixed" : "");
         else
             fputs(slopes->jacobian.matrix_count > 1 ? "By the present states" : "Jacobian", out);
-        const bool as_table = fits_table(writer, matrix);
-        fputs(as_table ? ":\n" : " (entries that are 0 are left out):\n", out);
-        if (as_table && !print_table(writer, i))
-            return ppm_out_of_memory(error);
-        for (size_t j = 0; !as_table && j < matrix->count; j++)
+        const ResultTable table = matrix_table(writer, i);
+        fputs(table.count ? ":\n" : " (entries that are 0 are left out):\n", out);
+        table_write(table, "", out);
+        for (size_t j = 0; !table.count && j < matrix->count; j++)
             fprintf(out, "  %s = %s\n", entry_name(writer, matrix, &matrix->entries[j]),
                     entry_text(writer, matrix->entries[j].value));
     }
-    return PPM_OK;
 }
 
 // A NULL value is 0.
@@ -161,7 +154,7 @@ static void print_latex(const JacobianWriter *writer) {
     fputs(typeset_jacobian(writer->arena, model, jacobian, TYPESET_LATEX), writer->out);
 }
 
-PpmStatus jacobian_write(JacobianWriter writer, JacobianFormat format, PpmError *error) {
+PpmStatus jacobian_write(JacobianWriter writer, ResultFormat format, PpmError *error) {
     const Slopes *slopes = writer.slopes;
     if (slopes->too_large)
         return ppm_fail(error, PPM_FAILED,
@@ -182,9 +175,11 @@ PpmStatus jacobian_write(JacobianWriter writer, JacobianFormat format, PpmError 
                 "ppm: warning: %.200s switches at this point, so the slopes may differ "
                 "on either side of it\n",
                 formula(&writer, slopes->switching));
-    if (format == JACOBIAN_JSON)
+    if (format == FORMAT_JSON)
         print_json(&writer);
-    else if (format == JACOBIAN_LATEX)
+    else if (format == FORMAT_LATEX)
         print_latex(&writer);
-    return format == JACOBIAN_TEXT ? print_text(&writer, error) : PPM_OK;
+    else
+        print_text(&writer);
+    return PPM_OK;
 }

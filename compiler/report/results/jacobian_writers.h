@@ -3,11 +3,7 @@
 #define COMPILER_REPORT_RESULTS_JACOBIAN_WRITERS_H
 
 #include "compiler/analysis/jacobian/slopes.h"
-#include "runtime/include/ppm_error.h"
-
-#include <stdio.h>
-
-typedef enum { JACOBIAN_TEXT, JACOBIAN_LATEX, JACOBIAN_JSON } JacobianFormat;
+#include "compiler/report/results/sentences.h"
 
 typedef struct {
     Arena *arena;
@@ -16,6 +12,6 @@ typedef struct {
     FILE *out, *messages;
 } JacobianWriter;
 
-PpmStatus jacobian_write(JacobianWriter writer, JacobianFormat format, PpmError *error);
+PpmStatus jacobian_write(JacobianWriter writer, ResultFormat format, PpmError *error);
 
 #endif

@@ -1,6 +1,7 @@
-// Gathers sentences and cells, and writes them.
+// Gathers sentences, cells and phrases, and writes them.
 #include "compiler/report/results/sentences.h"
 
+#include "compiler/base/memory.h"
 #include "compiler/report/html.h"
 #include "runtime/output/table.h"
 
@@ -38,15 +39,44 @@ void table_add_name(ResultTable *table, const char *name) {
     table_add(table, table->for_page ? html_name(table->arena, name) : name);
 }
 
-bool table_write(ResultTable table, FILE *out) {
-    PpmTable aligned = {.columns = table.columns};
+void table_write(ResultTable table, const char *ending, FILE *out) {
+    PpmTable aligned = {.columns = table.columns, .indent = table.indent};
     if (table.count == table.columns)
-        return true;
+        return;
     for (size_t i = 0; i < table.count; i++)
         ppm_table_cell(&aligned, "%s", table.cells[i]);
-    const bool whole = ppm_table_print(&aligned, out);
-    putc('\n', out);
-    return whole;
+    if (!ppm_table_print(&aligned, out))
+        memory_exhausted();
+    fputs(ending, out);
+}
+
+const char *phrase_fill(Arena *arena, const char *pattern, const PhraseField *fields) {
+    Text text = {.arena = arena};
+    while (*pattern) {
+        const PhraseField *field = fields;
+        while (field->name && strncmp(pattern, field->name, strlen(field->name)) != 0)
+            field++;
+        text_add(&text, field->name ? field->text : (char[]){*pattern, 0});
+        pattern += field->name ? strlen(field->name) : 1;
+    }
+    return text_string(&text);
+}
+
+const char *state_phrase(Arena *arena, const Model *model, const double *state, size_t most,
+                         int digits) {
+    Text text = {.arena = arena};
+    for (size_t i = 0; state && i < model->state_count && i < most; i++)
+        list_add(&text, "%s = %.*g", model->states[i].name, digits, state[i] + 0.0);
+    text_add(&text, state && model->state_count > most ? ", …" : "");
+    return text_string(&text);
+}
+
+void list_add(Text *list, const char *format, ...) {
+    text_add(list, list->length ? ", " : "");
+    va_list arguments;
+    va_start(arguments, format);
+    text_vformat(list, format, arguments);
+    va_end(arguments);
 }
 
 const char *list_joint(size_t i, size_t count) {

@@ -1,9 +1,18 @@
-// Plain words for diagrams and yields, shared by the outputs that show them.
-#ifndef COMPILER_REPORT_RESULTS_DIAGRAM_WORDS_H
-#define COMPILER_REPORT_RESULTS_DIAGRAM_WORDS_H
+// Diagrams and yields as tables, JSON and CSV; and the words that all outputs share.
+#ifndef COMPILER_REPORT_RESULTS_DIAGRAM_WRITERS_H
+#define COMPILER_REPORT_RESULTS_DIAGRAM_WRITERS_H
 
 #include "compiler/analysis/bifurcation/harvest.h"
 #include "compiler/report/results/sentences.h"
+
+// `harvest` may be NULL.
+void diagram_print_text(Arena *arena, const Bifurcation *bifurcation, const Harvest *harvest,
+                        FILE *out);
+void diagram_print_json(Arena *arena, const Bifurcation *bifurcation, const Harvest *harvest,
+                        FILE *out);
+// A row for each sample. The notes go to `messages`.
+void diagram_print_csv(Arena *arena, const Bifurcation *bifurcation, FILE *out, FILE *messages);
+ResultTable diagram_points_table(Arena *arena, const Bifurcation *bifurcation, bool for_page);
 
 // Explains why there is no diagram; PPM_OK if there is one.
 PpmStatus bifurcation_refusal(Arena *arena, const Bifurcation *bifurcation, PpmError *error);
