@@ -93,15 +93,15 @@ static PpmStatus plot(const Invocation *call, const Bifurcation *found, const Ha
 
 // `harvest` may be NULL.
 static PpmStatus deliver(const Invocation *call, const Bifurcation *found, const Harvest *harvest) {
-    if (bifurcation_refusal(call->arena, found, call->error) ||
+    if (bifurcation_refusal(found, call->error) ||
         (ppm_argument(call->arguments, "--plot") && plot(call, found, harvest)))
         return call->error->status;
     if (ppm_argument(call->arguments, "--json"))
-        diagram_print_json(call->arena, found, harvest, call->out);
+        diagram_print_json(found, harvest, call->out);
     else if (ppm_argument(call->arguments, "--csv"))
-        diagram_print_csv(call->arena, found, call->out, stderr);
+        diagram_print_csv(found, call->out, stderr);
     else
-        diagram_print_text(call->arena, found, harvest, call->out);
+        diagram_print_text(found, harvest, call->out);
     return PPM_OK;
 }
 

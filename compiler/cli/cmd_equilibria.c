@@ -1,6 +1,6 @@
 // `ppm equilibria`: every equilibrium in the domain, with its stability; and the portrait that
 // marks them.
-#include "compiler/cli/cmd_run.h"
+#include "compiler/cli/command.h"
 #include "compiler/report/figures/figures.h"
 #include "compiler/report/results/equilibria_writers.h"
 #include "runtime/core/error.h"

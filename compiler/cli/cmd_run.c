@@ -1,4 +1,5 @@
-#include "compiler/cli/cmd_run.h"
+// `ppm run`: compiles the model for the run command that simulators share.
+#include "compiler/cli/command.h"
 
 const Engine *run_engine(const Invocation *call) {
     PpmSolverChoice choice;

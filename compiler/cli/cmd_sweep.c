@@ -1,5 +1,4 @@
 // `ppm sweep`: compiles the model for the sweep command that simulators share.
-#include "compiler/backend/engine.h"
 #include "compiler/cli/command.h"
 
 static PpmStatus sweep(const Invocation *call) {

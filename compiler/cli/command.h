@@ -2,6 +2,7 @@
 #ifndef COMPILER_CLI_COMMAND_H
 #define COMPILER_CLI_COMMAND_H
 
+#include "compiler/backend/engine.h"
 #include "compiler/model/model.h"
 #include "runtime/core/context.h"
 #include "runtime/simulator/arguments.h"
@@ -26,5 +27,10 @@ typedef struct {
 #define COMMAND(name, program) extern const Command name##_command;
 #include "compiler/cli/commands.def"
 #undef COMMAND
+// What `ppm run` becomes with --phase.
+extern const Command portrait_command;
+
+// Compiles the model as --engine asks. Returns NULL on failure.
+const Engine *run_engine(const Invocation *call);
 
 #endif

@@ -4,7 +4,6 @@
 // takes longer than a whole small run, and hands those to `ppm-analysis`, which has them all.
 #include "compiler/base/memory.h"
 #include "compiler/base/text.h"
-#include "compiler/cli/cmd_run.h"
 #include "compiler/cli/command.h"
 #include "compiler/model/load.h"
 #include "runtime/core/error.h"

@@ -395,5 +395,21 @@ def test_a_budget_too_small_for_totals_is_owned_up_to(ppm, command):
     assert "A conserved total may be missing, as the time budget ran out" in said
 
 
+def test_roots_that_the_budget_cuts_short_have_no_gaps(ppm):
+    """The roots of x are the branches of Lambert's W at -1, and y has -5, which comes far later."""
+    model = ppm.write("state x = 1 in real, y = 1 in real\nx' = -x(t - 1)\ny' = -5*y")
+    true = [complex(mpmath.lambertw(-1, k)) for k in range(8)]
+    counts = set()
+    for doubling in range(12):
+        for point in solve(ppm, model, "--budget", 1e-5 * 2**doubling)["equilibria"]:
+            if point["stability"] != "stable":
+                continue
+            roots = [root for root in eigenvalues(point) if root.imag >= 0]
+            assert roots == near(true[: len(roots)])
+            assert point["kind"] == "focus" if roots else not point["kind"] and point["note"]
+            counts.add(len(roots))
+    assert min(counts) == 0 and max(counts) >= 4
+
+
 def test_a_bad_budget(ppm):
     assert "--budget" in ppm("equilibria", "herd.ppm", "--budget", "-1", code=2).err

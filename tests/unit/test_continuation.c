@@ -25,7 +25,7 @@ static void expect_first_point(BifurcationOptions options, PpmPointType type, do
     assert_true(result.finished && result.diagram.point_count > 0);
     assert_int_equal(result.diagram.points[0].at.type, type);
     assert_near(result.diagram.points[0].at.params[0], first, 1e-9);
-    assert_true(bifurcation_sentences(arena, &result).count > 0);
+    assert_true(bifurcation_sentences(&result).count > 0);
     arena_free(arena);
 }
 

@@ -316,7 +316,7 @@ static void release(void *workspace) {
 
 Bifurcation bifurcation_find(Arena *arena, const Model *model, BifurcationOptions options,
                              PpmBudget budget) {
-    Bifurcation result = {.model = model, .options = options};
+    Bifurcation result = {arena, model, .options = options};
     const double seeding = (1 - options.following_share) * ppm_budget_left(budget);
     DiagramSearch search = {.arena = arena,
                             .result = &result,

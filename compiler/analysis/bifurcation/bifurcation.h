@@ -54,6 +54,7 @@ typedef struct {
 } DiagramRefusal;
 
 typedef struct {
+    Arena *arena; // in which it lives, and its words too
     const Model *model;
     BifurcationOptions options;
     DiagramRefusal refusal;

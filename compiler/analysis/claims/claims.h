@@ -36,7 +36,7 @@ typedef struct {
     bool in_family;        // it is an example of a whole family
     bool by_distance;      // its stability is from the distance to it, not from its eigenvalues
     const Equilibria *all; // where none is as claimed
-    bool located;          // the true special point was, with `param` at `value`
+    bool located;          // a true special point was found, where `param` is `value`
     size_t param;
     int period;                // of a map's cycle that flips
     const Bifurcation *search; // that is incomplete; NULL if the budget was spent before it

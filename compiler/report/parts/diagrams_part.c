@@ -24,7 +24,7 @@ static const char *name_html(const Part *part) {
 
 static void add_notes(Part *part, const Bifurcation *bifurcation) {
     part->wants_more = bifurcation->unproved;
-    part_notes(part, bifurcation_notes(part->arena, bifurcation));
+    part_notes(part, bifurcation_notes(bifurcation));
     if (!bifurcation->finished)
         part_finding(part, "The diagram may be incomplete.");
 }
@@ -40,7 +40,7 @@ static PpmStatus find(Part *part, bool cycles, Bifurcation *bifurcation) {
     if (!cycles)
         show_command_meanwhile(part, "bifurcation");
     *bifurcation = bifurcation_find(part->arena, part->model, options, part->budget);
-    return bifurcation_refusal(part->arena, bifurcation, &part->error);
+    return bifurcation_refusal(bifurcation, &part->error);
 }
 
 // A diagram that the budget cut short is shown, but its part is incomplete.
@@ -54,8 +54,8 @@ static PpmStatus add_diagram(Part *part, const Bifurcation *bifurcation, const c
     part_clear(part);
     if (remark)
         part_finding(part, remark);
-    part_sentences(part, bifurcation_sentences(part->arena, bifurcation));
-    part_table(part, diagram_points_table(part->arena, bifurcation, true), MOST_ROWS,
+    part_sentences(part, bifurcation_sentences(bifurcation));
+    part_table(part, diagram_points_table(bifurcation, true), MOST_ROWS,
                bifurcation->diagram.point_count, false);
     add_notes(part, bifurcation);
     if (!bifurcation->diagram.branch_count) {
@@ -154,10 +154,10 @@ PpmStatus write_yield(Part *part) {
     show_command_meanwhile(part, "harvest");
     const BifurcationOptions options = {.axes = {part->axis}, .axis_count = 1};
     const Harvest harvest = harvest_find(part->arena, part->model, options, part->budget);
-    if (bifurcation_refusal(part->arena, &harvest.bifurcation, &part->error))
+    if (bifurcation_refusal(&harvest.bifurcation, &part->error))
         return part->error.status;
     part_clear(part);
-    part_sentences(part, harvest_sentences(part->arena, &harvest));
+    part_sentences(part, harvest_sentences(&harvest));
     add_notes(part, &harvest.bifurcation);
     PpmFigure figure = ppm_figure(NULL);
     const PpmStatus status =

@@ -106,12 +106,11 @@ static void add_forms(Part *part, const Equilibria *found) {
 
 static void add_summary(Part *part, const Equilibria *found) {
     Arena *arena = part->arena;
-    Sentences sentences = {0};
-    say(arena, &sentences, "%s%s", found->point_count + found->family_count ? "In all: " : "",
+    Sentences sentences = {.arena = arena};
+    say(&sentences, "%s%s", found->point_count + found->family_count ? "In all: " : "",
         equilibria_summary(arena, found));
     for (size_t k = 0; k < found->family_count && k < MOST_FORMS; k++)
-        say(arena, &sentences, "There is %s of equilibria: %s.",
-            family_noun(arena, &found->families[k]),
+        say(&sentences, "There is %s of equilibria: %s.", family_noun(arena, &found->families[k]),
             family_description(arena, part->model, &found->families[k]));
     say_totals(arena, &sentences, found);
     say_stable(part, found);

@@ -166,11 +166,11 @@ static const char *spectrum_phrase(Arena *arena, const Model *model, const Equil
                         equilibrium_eigenvalues(arena, point, EIGENVALUES_SHOWN));
 }
 
-static const char *gap_phrase(Arena *arena, const Bifurcation *search) {
+static const char *gap_phrase(const Bifurcation *search) {
     PpmError error;
-    if (bifurcation_refusal(arena, search, &error))
-        return arena_format(arena, "%s", error.message);
-    const Sentences notes = bifurcation_notes(arena, search);
+    if (bifurcation_refusal(search, &error))
+        return arena_format(search->arena, "%s", error.message);
+    const Sentences notes = bifurcation_notes(search);
     return notes.count ? notes.items[notes.count - 1] : "";
 }
 
@@ -202,8 +202,7 @@ static const char *fill_for_point(Arena *arena, const Model *model, const Judgem
         {"{cycle}",
          finding->period ? arena_format(arena, " of a cycle of period %d", finding->period) : ""},
         {"{further}", finding->located ? "the nearest found is at " : "none was found further off"},
-        {"{gap}",
-         finding->search ? gap_phrase(arena, finding->search) : "The time budget ran out."},
+        {"{gap}", finding->search ? gap_phrase(finding->search) : "The time budget ran out."},
         {"{space}", model->state_count == 1 ? "one state" : "the plane"},
         {NULL, NULL}};
     return phrase_fill(arena, sentences[finding->kind], fields);

@@ -24,7 +24,8 @@ static const char *point_remark(Arena *arena, const PpmSpecialPoint *point) {
     return text_string(&text);
 }
 
-ResultTable diagram_points_table(Arena *arena, const Bifurcation *bifurcation, bool for_page) {
+ResultTable diagram_points_table(const Bifurcation *bifurcation, bool for_page) {
+    Arena *arena = bifurcation->arena;
     const Model *model = bifurcation->model;
     const size_t axes = bifurcation->options.axis_count, yields = bifurcation->options.yield_peaks;
     const size_t most = for_page ? MOST_ON_PAGE : MOST_STATE_COLUMNS;
@@ -40,7 +41,7 @@ ResultTable diagram_points_table(Arena *arena, const Bifurcation *bifurcation, b
         const PpmSample *at = &bifurcation->diagram.points[k].at;
         table_add(&table, (for_page ? figure_point_name : ppm_point_name)(at->type));
         for (size_t a = 0; a < axes; a++)
-            table_add(&table, axis_value(arena, bifurcation, a, at->params[a]));
+            table_add(&table, axis_value(bifurcation, a, at->params[a]));
         if (yields)
             table_add(&table, arena_format(arena, "%.7g", at->yield + 0.0));
         for (size_t i = 0; i < states; i++)
@@ -54,19 +55,19 @@ ResultTable diagram_points_table(Arena *arena, const Bifurcation *bifurcation, b
     return table;
 }
 
-static const char *place_text(Arena *arena, const Bifurcation *bifurcation,
-                              const PpmSample *sample) {
-    Text text = {.arena = arena};
+static const char *place_text(const Bifurcation *bifurcation, const PpmSample *sample) {
+    Text text = {.arena = bifurcation->arena};
     for (size_t a = 0; a < bifurcation->options.axis_count; a++)
-        list_add(&text, "%s", axis_value(arena, bifurcation, a, sample->params[a]));
+        list_add(&text, "%s", axis_value(bifurcation, a, sample->params[a]));
     return text_string(&text);
 }
 
-static void add_range(Arena *arena, ResultTable *table, const Bifurcation *bifurcation, size_t b,
+static void add_range(ResultTable *table, const Bifurcation *bifurcation, size_t b,
                       const PpmStretch *stretch) {
+    Arena *arena = bifurcation->arena;
     const PpmBranch *branch = &bifurcation->diagram.branches[b];
     const DiagramSpan span = stretch_span(branch, stretch);
-    const char *community = bifurcation_community(arena, bifurcation->model, span);
+    const char *community = bifurcation_community(bifurcation, span);
     table_add(table, arena_format(arena, "%zu", b + 1));
     if (branch->kind == PPM_EQUILIBRIA)
         table_add(table, community);
@@ -74,8 +75,8 @@ static void add_range(Arena *arena, ResultTable *table, const Bifurcation *bifur
         table_add(table, ppm_branch_name(branch));
     else
         table_add(table, arena_format(arena, "%s (%s)", ppm_branch_name(branch), community));
-    table_add(table, place_text(arena, bifurcation, span.low));
-    table_add(table, place_text(arena, bifurcation, span.high));
+    table_add(table, place_text(bifurcation, span.low));
+    table_add(table, place_text(bifurcation, span.high));
     const bool borders = branch->kind == PPM_CURVE && stretch->stability == PPM_STABLE;
     table_add(table, borders ? "changes here" : ppm_stability_name(stretch->stability));
 }
@@ -85,12 +86,12 @@ static double rise(const PpmBranch *branch, size_t from, size_t to) {
 }
 
 // A row joins stretches of like stability, for as long as the parameter keeps its direction.
-static ResultTable ranges_table(Arena *arena, const Bifurcation *bifurcation) {
+static ResultTable ranges_table(const Bifurcation *bifurcation) {
     const PpmDiagram *diagram = &bifurcation->diagram;
     const bool plane = bifurcation->options.axis_count == 2;
-    const char *from = arena_format(arena, "from %s%s%s", axis_name(bifurcation, 0),
+    const char *from = arena_format(bifurcation->arena, "from %s%s%s", axis_name(bifurcation, 0),
                                     plane ? ", " : "", plane ? axis_name(bifurcation, 1) : "");
-    ResultTable table = {arena, .columns = 5};
+    ResultTable table = {bifurcation->arena, .columns = 5};
     const char *const headings[] = {plane ? "curve" : "branch", "", from, "to", "stability"};
     for (size_t i = 0; i < table.columns; i++)
         table_add(&table, headings[i]);
@@ -104,25 +105,21 @@ static ResultTable ranges_table(Arena *arena, const Bifurcation *bifurcation) {
                                      rise(branch, row.last, branch->stretches[k + 1].last) >=
                                  0))
                 row.last = branch->stretches[++k].last;
-            add_range(arena, &table, bifurcation, b, &row);
+            add_range(&table, bifurcation, b, &row);
         }
     }
     return table;
 }
 
-void diagram_print_text(Arena *arena, const Bifurcation *bifurcation, const Harvest *harvest,
-                        FILE *out) {
-    table_write(diagram_points_table(arena, bifurcation, false), "\n", out);
-    table_write(ranges_table(arena, bifurcation), "\n", out);
-    sentences_write(harvest ? harvest_sentences(arena, harvest)
-                            : bifurcation_sentences(arena, bifurcation),
-                    out);
-    sentences_write(bifurcation_notes(arena, bifurcation), out);
+void diagram_print_text(const Bifurcation *bifurcation, const Harvest *harvest, FILE *out) {
+    table_write(diagram_points_table(bifurcation, false), "\n", out);
+    table_write(ranges_table(bifurcation), "\n", out);
+    sentences_write(harvest ? harvest_sentences(harvest) : bifurcation_sentences(bifurcation), out);
+    sentences_write(bifurcation_notes(bifurcation), out);
 }
 
 // The header if `sample` is NULL.
-static void write_row(Arena *arena, PpmCsv *csv, const Bifurcation *bifurcation,
-                      const PpmSample *sample) {
+static void write_row(PpmCsv *csv, const Bifurcation *bifurcation, const PpmSample *sample) {
     const Model *model = bifurcation->model;
     const struct {
         const char *name;
@@ -143,27 +140,27 @@ static void write_row(Arena *arena, PpmCsv *csv, const Bifurcation *bifurcation,
         if (sample)
             ppm_csv_number(csv, sample->low ? (e % 2 ? sample->high : sample->low)[e / 2] : NAN);
         else
-            ppm_csv_text(csv, arena_format(arena, "%s_%s", model->states[e / 2].name,
+            ppm_csv_text(csv, arena_format(bifurcation->arena, "%s_%s", model->states[e / 2].name,
                                            e % 2 ? "max" : "min"));
     ppm_csv_text(csv, sample ? ppm_stability_name(sample->stability) : "stability");
     ppm_csv_text(csv, sample ? ppm_point_name(sample->type) : "point");
     ppm_csv_end_row(csv);
 }
 
-void diagram_print_csv(Arena *arena, const Bifurcation *bifurcation, FILE *out, FILE *messages) {
+void diagram_print_csv(const Bifurcation *bifurcation, FILE *out, FILE *messages) {
     PpmCsv csv = {.out = out, .digits = 12};
     ppm_csv_text(&csv, "branch");
     ppm_csv_text(&csv, "kind");
-    write_row(arena, &csv, bifurcation, NULL);
+    write_row(&csv, bifurcation, NULL);
     for (size_t b = 0; b < bifurcation->diagram.branch_count; b++) {
         const PpmBranch *branch = &bifurcation->diagram.branches[b];
         for (size_t i = 0; i < branch->sample_count; i++) {
             ppm_csv_number(&csv, (double)(b + 1));
             ppm_csv_text(&csv, ppm_branch_name(branch));
-            write_row(arena, &csv, bifurcation, &branch->samples[i]);
+            write_row(&csv, bifurcation, &branch->samples[i]);
         }
     }
-    sentences_write(bifurcation_notes(arena, bifurcation), messages);
+    sentences_write(bifurcation_notes(bifurcation), messages);
 }
 
 static void json_params(PpmJson *json, const char *key, const Bifurcation *bifurcation,
@@ -199,8 +196,7 @@ static void json_sample(PpmJson *json, const Bifurcation *bifurcation, const Ppm
     eigenvalues_json(json, "multipliers", sample->multipliers, sample->multiplier_count);
 }
 
-static void json_branch(Arena *arena, PpmJson *json, const Bifurcation *bifurcation,
-                        const PpmBranch *branch) {
+static void json_branch(PpmJson *json, const Bifurcation *bifurcation, const PpmBranch *branch) {
     ppm_json_object(json, NULL);
     ppm_json_string(json, "kind", ppm_branch_name(branch));
     ppm_json_array(json, "ends");
@@ -216,7 +212,7 @@ static void json_branch(Arena *arena, PpmJson *json, const Bifurcation *bifurcat
         json_params(json, "from", bifurcation, span.low);
         json_params(json, "to", bifurcation, span.high);
         ppm_json_string(json, "stability", ppm_stability_name(span.stretch->stability));
-        ppm_json_string(json, "community", bifurcation_community(arena, bifurcation->model, span));
+        ppm_json_string(json, "community", bifurcation_community(bifurcation, span));
         ppm_json_end_object(json);
     }
     ppm_json_end_array(json);
@@ -261,8 +257,7 @@ static void json_harvest(PpmJson *json, const Harvest *harvest) {
     ppm_json_end_object(json);
 }
 
-void diagram_print_json(Arena *arena, const Bifurcation *bifurcation, const Harvest *harvest,
-                        FILE *out) {
+void diagram_print_json(const Bifurcation *bifurcation, const Harvest *harvest, FILE *out) {
     PpmJson *json = &(PpmJson){.out = out};
     ppm_json_object(json, NULL);
     if (harvest)
@@ -283,13 +278,12 @@ void diagram_print_json(Arena *arena, const Bifurcation *bifurcation, const Harv
     }
     ppm_json_end_array(json);
     sentences_json(json, "summary",
-                   harvest ? harvest_sentences(arena, harvest)
-                           : bifurcation_sentences(arena, bifurcation));
-    sentences_json(json, "notes", bifurcation_notes(arena, bifurcation));
+                   harvest ? harvest_sentences(harvest) : bifurcation_sentences(bifurcation));
+    sentences_json(json, "notes", bifurcation_notes(bifurcation));
     ppm_json_bool(json, "finished", bifurcation->finished);
     ppm_json_array(json, "branches");
     for (size_t b = 0; b < diagram->branch_count; b++)
-        json_branch(arena, json, bifurcation, &diagram->branches[b]);
+        json_branch(json, bifurcation, &diagram->branches[b]);
     ppm_json_end_array(json);
     ppm_json_end_object(json);
 }

@@ -17,19 +17,19 @@ const char *axis_name(const Bifurcation *bifurcation, size_t axis) {
     return bifurcation->model->params[bifurcation->options.axes[axis].param].name;
 }
 
-const char *axis_value(Arena *arena, const Bifurcation *bifurcation, size_t axis, double value) {
+const char *axis_value(const Bifurcation *bifurcation, size_t axis, double value) {
     const BifurcationAxis *range = &bifurcation->options.axes[axis];
     const double span = range->high - range->low;
     const bool is_zero = range->low < 0 && range->high > 0 && fabs(value) < ZERO_NOISE * span;
-    return arena_format(arena, "%.*g", (int)fmax(7, 4 + log10(fabs(value) / span)),
+    return arena_format(bifurcation->arena, "%.*g", (int)fmax(7, 4 + log10(fabs(value) / span)),
                         is_zero ? 0 : value + 0.0);
 }
 
-const char *axes_text(Arena *arena, const Bifurcation *bifurcation, const double *params) {
-    Text text = {.arena = arena};
+const char *axes_text(const Bifurcation *bifurcation, const double *params) {
+    Text text = {.arena = bifurcation->arena};
     for (size_t a = 0; a < bifurcation->options.axis_count; a++)
         list_add(&text, "%s = %s", axis_name(bifurcation, a),
-                 axis_value(arena, bifurcation, a, params[a]));
+                 axis_value(bifurcation, a, params[a]));
     return text_string(&text);
 }
 
@@ -64,7 +64,9 @@ static const char *list_populations(Arena *arena, const Model *model, const bool
     return text_string(&text);
 }
 
-const char *bifurcation_community(Arena *arena, const Model *model, DiagramSpan span) {
+const char *bifurcation_community(const Bifurcation *bifurcation, DiagramSpan span) {
+    Arena *arena = bifurcation->arena;
+    const Model *model = bifurcation->model;
     bool *present = ARENA_NEW(arena, bool, model->state_count);
     size_t living = 0, absent = 0;
     for (size_t i = 0; i < model->state_count; i++) {
@@ -106,8 +108,8 @@ static const char *branch_fate(Arena *arena, const Model *model, const PpmSample
 }
 
 // What becomes of a stable equilibrium past the end of its stretch; NULL at the end of the range.
-static const char *fate(Arena *arena, const Bifurcation *bifurcation, DiagramSpan span,
-                        bool upper) {
+static const char *fate(const Bifurcation *bifurcation, DiagramSpan span, bool upper) {
+    Arena *arena = bifurcation->arena;
     const PpmBranch *branch = span.branch;
     const PpmSample *end = upper ? span.high : span.low;
     const BifurcationAxis *axis = &bifurcation->options.axes[0];
@@ -140,25 +142,22 @@ static const char *fate(Arena *arena, const Bifurcation *bifurcation, DiagramSpa
         arena, reason == PPM_END_DOMAIN ? "leaves the domain %s" : "was not followed %s", side);
 }
 
-static void say_stable(Arena *arena, Sentences *out, const Bifurcation *bifurcation,
-                       DiagramSpan span) {
-    const char *who = subject(arena, bifurcation_community(arena, bifurcation->model, span));
-    const char *below = fate(arena, bifurcation, span, false),
-               *above = fate(arena, bifurcation, span, true);
+static void say_stable(Sentences *out, const Bifurcation *bifurcation, DiagramSpan span) {
+    const char *who = subject(bifurcation->arena, bifurcation_community(bifurcation, span));
+    const char *below = fate(bifurcation, span, false), *above = fate(bifurcation, span, true);
     const double *low = span.low->params, *high = span.high->params;
     const bool isola = below && above && span.low->type == PPM_FOLD && span.high->type == PPM_FOLD;
     if (isola)
-        say(arena, out, "%s is stable between %s and %s, and vanishes abruptly at each end.", who,
-            axes_text(arena, bifurcation, low), axis_value(arena, bifurcation, 0, high[0]));
+        say(out, "%s is stable between %s and %s, and vanishes abruptly at each end.", who,
+            axes_text(bifurcation, low), axis_value(bifurcation, 0, high[0]));
     else if (below && above)
-        say(arena, out, "%s is stable between %s and %s. It %s, and %s.", who,
-            axes_text(arena, bifurcation, low), axis_value(arena, bifurcation, 0, high[0]), below,
-            above);
+        say(out, "%s is stable between %s and %s. It %s, and %s.", who, axes_text(bifurcation, low),
+            axis_value(bifurcation, 0, high[0]), below, above);
     else if (below || above)
-        say(arena, out, "%s is stable %s %s and %s.", who, below ? "above" : "below",
-            axes_text(arena, bifurcation, below ? low : high), below ? below : above);
+        say(out, "%s is stable %s %s and %s.", who, below ? "above" : "below",
+            axes_text(bifurcation, below ? low : high), below ? below : above);
     else
-        say(arena, out, "%s is stable over the whole range.", who);
+        say(out, "%s is stable over the whole range.", who);
 }
 
 static int by_low_end(const void *a, const void *b) {
@@ -168,8 +167,8 @@ static int by_low_end(const void *a, const void *b) {
     return (order > 0) - (order < 0);
 }
 
-static void say_overlaps(Arena *arena, Sentences *out, const Bifurcation *bifurcation,
-                         const DiagramSpan *spans, size_t count) {
+static void say_overlaps(Sentences *out, const Bifurcation *bifurcation, const DiagramSpan *spans,
+                         size_t count) {
     const size_t most = out->count + MOST_NAMED;
     for (size_t i = 1; i < count && out->count < most; i++) {
         double reach = -INFINITY, low = spans[i].low->params[0], high = low;
@@ -180,133 +179,128 @@ static void say_overlaps(Arena *arena, Sentences *out, const Bifurcation *bifurc
         }
         if (high - low > SAME_POINT * fmax(fabs(high), fabs(low)) +
                              OVERLAP_NOISE * (reach - spans[0].low->params[0]))
-            say(arena, out,
+            say(out,
                 "Between %s and %s there is more than one stable state, so the outcome depends on "
                 "the start.",
-                axes_text(arena, bifurcation, &low), axis_value(arena, bifurcation, 0, high));
+                axes_text(bifurcation, &low), axis_value(bifurcation, 0, high));
     }
 }
 
-static void say_cycles(Arena *arena, Sentences *out, const Bifurcation *bifurcation,
-                       DiagramSpan span) {
-    say(arena, out, "There is a stable cycle from %s, with period %.4g, to %s, with period %.4g.",
-        axes_text(arena, bifurcation, span.low->params), span.low->period,
-        axis_value(arena, bifurcation, 0, span.high->params[0]), span.high->period);
+static void say_cycles(Sentences *out, const Bifurcation *bifurcation, DiagramSpan span) {
+    say(out, "There is a stable cycle from %s, with period %.4g, to %s, with period %.4g.",
+        axes_text(bifurcation, span.low->params), span.low->period,
+        axis_value(bifurcation, 0, span.high->params[0]), span.high->period);
 }
 
-static void say_line(Arena *arena, Sentences *out, const Bifurcation *bifurcation) {
-    const DiagramSpans all = diagram_spans(arena, &bifurcation->diagram);
+static void say_line(Sentences *out, const Bifurcation *bifurcation) {
+    const DiagramSpans all = diagram_spans(bifurcation->arena, &bifurcation->diagram);
     DiagramSpan *spans = all.items;
     size_t count = 0;
     for (size_t i = 0; i < all.count; i++)
         if (spans[i].stretch->stability == PPM_STABLE)
             spans[count++] = spans[i];
     if (count == 0) {
-        say(arena, out, "No equilibrium was found to be stable in this range.");
+        say(out, "No equilibrium was found to be stable in this range.");
         return;
     }
     qsort(spans, count, sizeof *spans, by_low_end);
     size_t cycles = 0;
     for (size_t i = 0; i < count; i++)
         if (spans[i].branch->kind != PPM_CYCLES)
-            say_stable(arena, out, bifurcation, spans[i]);
+            say_stable(out, bifurcation, spans[i]);
         else if (cycles++ < MOST_NAMED)
-            say_cycles(arena, out, bifurcation, spans[i]);
+            say_cycles(out, bifurcation, spans[i]);
     if (cycles > MOST_NAMED)
-        say(arena, out, "In all there are %zu ranges with a stable cycle.", cycles);
-    say_overlaps(arena, out, bifurcation, spans, count);
+        say(out, "In all there are %zu ranges with a stable cycle.", cycles);
+    say_overlaps(out, bifurcation, spans, count);
 }
 
-static void say_curve(Arena *arena, Sentences *out, const Bifurcation *bifurcation,
-                      const PpmBranch *branch) {
+static void say_curve(Sentences *out, const Bifurcation *bifurcation, const PpmBranch *branch) {
     size_t bordering = 0;
     for (size_t k = 0; k < branch->stretch_count; k++)
         bordering += branch->stretches[k].stability == PPM_STABLE;
     if (bordering == 0)
         return;
     const char *extent = bordering == branch->stretch_count ? "along" : "on part of";
-    const char *first = axes_text(arena, bifurcation, branch->samples[0].params);
+    const char *first = axes_text(bifurcation, branch->samples[0].params);
     if (branch->ends[0] == PPM_END_CLOSED)
-        say(arena, out, "Stability changes %s the closed %s through (%s).", extent,
-            branch_noun(branch), first);
+        say(out, "Stability changes %s the closed %s through (%s).", extent, branch_noun(branch),
+            first);
     else
-        say(arena, out, "Stability changes %s the %s from (%s) to (%s).", extent,
-            branch_noun(branch), first,
-            axes_text(arena, bifurcation, branch->samples[branch->sample_count - 1].params));
+        say(out, "Stability changes %s the %s from (%s) to (%s).", extent, branch_noun(branch),
+            first, axes_text(bifurcation, branch->samples[branch->sample_count - 1].params));
 }
 
-Sentences bifurcation_sentences(Arena *arena, const Bifurcation *bifurcation) {
+Sentences bifurcation_sentences(const Bifurcation *bifurcation) {
     const PpmDiagram *diagram = &bifurcation->diagram;
     const bool plane = bifurcation->options.axis_count == 2;
-    Sentences out = {0};
+    Sentences out = {.arena = bifurcation->arena};
     if (diagram->branch_count == 0)
-        say(arena, &out,
-            plane ? "No curve of bifurcations was found in this region."
-                  : "No branch of equilibria was found in this range.");
+        say(&out, plane ? "No curve of bifurcations was found in this region."
+                        : "No branch of equilibria was found in this range.");
     else if (!plane)
-        say_line(arena, &out, bifurcation);
+        say_line(&out, bifurcation);
     for (size_t b = 0; b < diagram->branch_count; b++) {
         const PpmBranch *branch = &diagram->branches[b];
         if (plane)
-            say_curve(arena, &out, bifurcation, branch);
+            say_curve(&out, bifurcation, branch);
         else if (branch->ends[1] == PPM_END_PERIOD)
-            say(arena, &out, "The period of the cycles grows without bound as %s approaches %s.",
-                axis_name(bifurcation, 0), axis_value(arena, bifurcation, 0, branch->limit));
+            say(&out, "The period of the cycles grows without bound as %s approaches %s.",
+                axis_name(bifurcation, 0), axis_value(bifurcation, 0, branch->limit));
     }
     return out;
 }
 
-static void note_branch(Arena *arena, Sentences *out, const Bifurcation *bifurcation,
-                        const PpmBranch *branch) {
+static void note_branch(Sentences *out, const Bifurcation *bifurcation, const PpmBranch *branch) {
     for (size_t side = 0; side < 2; side++)
         if (branch->ends[side] == PPM_END_UNFINISHED)
-            say(arena, out, "A %s could not be followed past %s.", branch_noun(branch),
-                axes_text(arena, bifurcation,
+            say(out, "A %s could not be followed past %s.", branch_noun(branch),
+                axes_text(bifurcation,
                           branch->samples[side ? branch->sample_count - 1 : 0].params));
     for (size_t k = 0; k < branch->stretch_count; k++) {
         const DiagramSpan span = stretch_span(branch, &branch->stretches[k]);
         if (span_is_unresolved(span))
-            say(arena, out,
+            say(out,
                 "From %s a branch has too many unstable roots for their crossings to be listed.",
-                axes_text(arena, bifurcation, span.low->params));
+                axes_text(bifurcation, span.low->params));
     }
     for (size_t k = 1; k < branch->stretch_count && branch->kind != PPM_CURVE; k++) {
         const PpmStretch *before = &branch->stretches[k - 1], *after = before + 1;
         if (branch->samples[after->first].type == PPM_REGULAR &&
             branch->samples[before->last].type == PPM_REGULAR &&
             (before->stability == PPM_STABLE) != (after->stability == PPM_STABLE))
-            say(arena, out, "A %s goes from %s to %s near %s, at no point that could be located.",
+            say(out, "A %s goes from %s to %s near %s, at no point that could be located.",
                 branch_noun(branch), ppm_stability_name(before->stability),
                 ppm_stability_name(after->stability),
-                axes_text(arena, bifurcation, branch->samples[after->first].params));
+                axes_text(bifurcation, branch->samples[after->first].params));
     }
 }
 
-Sentences bifurcation_notes(Arena *arena, const Bifurcation *bifurcation) {
+Sentences bifurcation_notes(const Bifurcation *bifurcation) {
+    Arena *arena = bifurcation->arena;
     const Model *model = bifurcation->model;
-    Sentences out = {0};
+    Sentences out = {.arena = arena};
     for (size_t k = 0; k < bifurcation->family_count; k++)
-        say(arena, &out, "The family of equilibria %s is not followed.",
+        say(&out, "The family of equilibria %s is not followed.",
             family_description(arena, model, &bifurcation->families[k]));
     for (size_t k = 0; k < bifurcation->totals.count; k++)
-        say(arena, &out, "%s is conserved; everything here is at its initial level, %s.",
+        say(&out, "%s is conserved; everything here is at its initial level, %s.",
             expr_text(arena, bifurcation->totals.items[k].sum, &model->names),
             expr_text(arena, bifurcation->totals.items[k].exact_level, &model->names));
-    say_missing_totals(arena, &out, bifurcation->totals);
+    say_missing_totals(&out, bifurcation->totals);
     if (bifurcation->unproved)
-        say(arena, &out,
+        say(&out,
             "The equilibria that the branches start from were not proved to be all, so a branch "
             "may be missing.");
     if (bifurcation->dead_end && !bifurcation->out_of_budget)
-        say(arena, &out, "Nothing could be followed from a degenerate point at %s.",
-            axes_text(arena, bifurcation, bifurcation->dead_end));
+        say(&out, "Nothing could be followed from a degenerate point at %s.",
+            axes_text(bifurcation, bifurcation->dead_end));
     for (size_t b = 0; b < bifurcation->diagram.branch_count; b++)
-        note_branch(arena, &out, bifurcation, &bifurcation->diagram.branches[b]);
+        note_branch(&out, bifurcation, &bifurcation->diagram.branches[b]);
     if (bifurcation->diagram.truncated)
-        say(arena, &out, "There are more than %d branches, and the rest are left out.",
-            PPM_MOST_BRANCHES);
+        say(&out, "There are more than %d branches, and the rest are left out.", PPM_MOST_BRANCHES);
     if (bifurcation->out_of_budget)
-        say(arena, &out, "The time budget ran out, so branches and points may be missing.");
+        say(&out, "The time budget ran out, so branches and points may be missing.");
     return out;
 }
 
@@ -334,7 +328,8 @@ static const char *const refusals[] = {
 
 #define NO_BRANCHES "has no branches of equilibria; `ppm sweep` shows what its runs settle to"
 
-PpmStatus bifurcation_refusal(Arena *arena, const Bifurcation *bifurcation, PpmError *error) {
+PpmStatus bifurcation_refusal(const Bifurcation *bifurcation, PpmError *error) {
+    Arena *arena = bifurcation->arena;
     const Model *model = bifurcation->model;
     const DiagramRefusal *refusal = &bifurcation->refusal;
     if (refusal->kind == DIAGRAM_NOT_REFUSED)

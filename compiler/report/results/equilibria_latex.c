@@ -99,7 +99,7 @@ void equilibria_print_latex(const EquilibriaWriter *writer, const Equilibria *fo
                 math(writer, found->totals.items[k].shown_sum),
                 number(writer, found->totals.items[k].shown_level));
     Sentences caveats = forms_assumptions(writer->arena, found, inline_math);
-    say_missing_totals(writer->arena, &caveats, found->totals);
+    say_missing_totals(&caveats, found->totals);
     sentences_write(caveats, writer->out);
     fprintf(writer->out, "The list of equilibria is %sproved complete.\n",
             found->complete ? "" : "not ");

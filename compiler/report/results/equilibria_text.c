@@ -59,8 +59,8 @@ static void print_remarks(const EquilibriaWriter *writer, const Equilibria *foun
     Sentences remarks = equilibria_notes(arena, found, found->point_count);
     for (size_t k = 0; k < found->family_count; k++) {
         const EquilibriumFamily *family = &found->families[k];
-        say(arena, &remarks, "There is %s of equilibria: %s (for example %s).",
-            family_noun(arena, family), family_description(arena, writer->model, family),
+        say(&remarks, "There is %s of equilibria: %s (for example %s).", family_noun(arena, family),
+            family_description(arena, writer->model, family),
             state_phrase(arena, writer->model, family->example, SIZE_MAX, 7));
     }
     say_totals(arena, &remarks, found);

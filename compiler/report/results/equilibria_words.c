@@ -84,10 +84,10 @@ const char *equilibrium_note(Arena *arena, const Model *model, const Equilibrium
 }
 
 Sentences equilibria_notes(Arena *arena, const Equilibria *found, size_t most) {
-    Sentences notes = {0};
+    Sentences notes = {.arena = arena};
     for (size_t k = 0; k < found->point_count && k < most; k++)
         if (found->points[k].caveat.kind)
-            say(arena, &notes, "#%zu: %s.", k + 1,
+            say(&notes, "#%zu: %s.", k + 1,
                 equilibrium_note(arena, found->model, &found->points[k]));
     return notes;
 }
@@ -131,11 +131,11 @@ void say_totals(Arena *arena, Sentences *sentences, const Equilibria *found) {
                     expr_text(arena, found->totals.items[k].shown_sum, &found->model->names),
                     found->totals.items[k].shown_level);
     if (count)
-        say(arena, sentences,
+        say(sentences,
             "%s %s conserved. Equilibria and their stability refer to %s, from the initial state.",
             text_string(&text), count > 1 ? "are" : "is",
             count > 1 ? "these levels" : "this level");
-    say_missing_totals(arena, sentences, found->totals);
+    say_missing_totals(sentences, found->totals);
 }
 
 // Rounded outwards to a few digits, or to as many as show the interval's width.
@@ -188,8 +188,7 @@ static void say_gaps(Arena *arena, Sentences *out, const Equilibria *found, GapR
         regions[0] = hull;
     }
     for (size_t k = 0; k < count; k++)
-        say(arena, out, "%s (%s)", region_text(arena, found->model, regions[k], found->domain),
-            why);
+        say(out, "%s (%s)", region_text(arena, found->model, regions[k], found->domain), why);
 }
 
 Sentences equilibria_unsearched(Arena *arena, const Equilibria *found) {
@@ -199,14 +198,14 @@ Sentences equilibria_unsearched(Arena *arena, const Equilibria *found) {
         [GAP_UNBOUNDED] = "no bound on the equilibria could be shown",
         [GAP_SINGULAR] = "the equations are degenerate there",
         [GAP_NO_LIMIT] = "a rate has no value there, and its limit could not be found"};
-    Sentences out = {0};
+    Sentences out = {.arena = arena};
     if (found->model->state_count > EQUILIBRIA_MOST_STATES)
-        say(arena, &out, "anywhere in the domain (the model has more than %d states)",
+        say(&out, "anywhere in the domain (the model has more than %d states)",
             EQUILIBRIA_MOST_STATES);
     for (GapReason reason = 0; reason < sizeof reasons / sizeof *reasons; reason++)
         say_gaps(arena, &out, found, reason, reasons[reason]);
     if (found->totals.shortfall)
-        say(arena, &out, "the conserved totals (%s)",
+        say(&out, "the conserved totals (%s)",
             reasons[found->totals.shortfall == TOTALS_TOO_LARGE ? GAP_SIZE : GAP_BUDGET]);
     return out;
 }
@@ -254,19 +253,19 @@ const char *conditions_outcome(Conditions conditions) {
 }
 
 Sentences forms_assumptions(Arena *arena, const Equilibria *found, ExprSpelling spell) {
-    Sentences out = {0};
+    Sentences out = {.arena = arena};
     for (int zero = 0; zero < 2; zero++) {
         const ExprList params = zero ? found->held_at_zero : found->assumed_positive;
         Text text = {.arena = arena};
         for (size_t i = 0; i < params.count; i++)
             list_add(&text, "%s", spell(arena, params.items[i], &found->model->names));
         if (params.count)
-            say(arena, &out,
+            say(&out,
                 zero ? "These are kept at 0: %s." : "The conditions take these to be positive: %s.",
                 text_string(&text));
     }
     if (found->piecewise)
-        say(arena, &out,
+        say(&out,
             "The rates are piecewise, and each condition describes one piece: a point may also "
             "exist, or be stable, in another.");
     return out;

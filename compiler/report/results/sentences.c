@@ -7,8 +7,8 @@
 
 #include <string.h>
 
-void say(Arena *arena, Sentences *sentences, const char *format, ...) {
-    Text text = {.arena = arena};
+void say(Sentences *sentences, const char *format, ...) {
+    Text text = {.arena = sentences->arena};
     va_list arguments;
     va_start(arguments, format);
     text_vformat(&text, format, arguments);
@@ -16,7 +16,7 @@ void say(Arena *arena, Sentences *sentences, const char *format, ...) {
     for (size_t i = 0; i < sentences->count; i++)
         if (strcmp(sentences->items[i], text_string(&text)) == 0)
             return;
-    ARENA_PUSH(arena, sentences->items, sentences->count, text_string(&text));
+    ARENA_PUSH(sentences->arena, sentences->items, sentences->count, text_string(&text));
 }
 
 void sentences_write(Sentences sentences, FILE *out) {
@@ -83,9 +83,9 @@ const char *list_joint(size_t i, size_t count) {
     return i == 0 ? "" : i + 1 < count ? ", " : " and ";
 }
 
-void say_missing_totals(Arena *arena, Sentences *sentences, ConservedTotals totals) {
+void say_missing_totals(Sentences *sentences, ConservedTotals totals) {
     if (totals.shortfall)
-        say(arena, sentences,
+        say(sentences,
             "A conserved total may be missing, as %s. Its levels are then not told apart, so a "
             "stable point may show as marginal or as one of a family.",
             totals.shortfall == TOTALS_TOO_LARGE ? "its algebra is too large"

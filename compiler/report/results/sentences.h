@@ -9,14 +9,15 @@
 
 typedef enum { FORMAT_TEXT, FORMAT_LATEX, FORMAT_JSON } ResultFormat;
 
+// Start with `Sentences sentences = {.arena = arena};`.
 typedef struct {
+    Arena *arena;
     const char **items;
     size_t count;
 } Sentences;
 
 // Adds a sentence, unless it has been said.
-void say(Arena *arena, Sentences *sentences, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+void say(Sentences *sentences, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void sentences_write(Sentences sentences, FILE *out);
 void sentences_json(PpmJson *json, const char *key, Sentences sentences);
 
@@ -54,6 +55,6 @@ void list_add(Text *list, const char *format, ...) __attribute__((format(printf,
 // What goes before item i of "a, b and c".
 const char *list_joint(size_t i, size_t count);
 // Adds a sentence if a conserved total may be missing.
-void say_missing_totals(Arena *arena, Sentences *sentences, ConservedTotals totals);
+void say_missing_totals(Sentences *sentences, ConservedTotals totals);
 
 #endif
