@@ -2,8 +2,16 @@
 #ifndef RUNTIME_INTEGRATE_DELAYS_H
 #define RUNTIME_INTEGRATE_DELAYS_H
 
-#include "runtime/integrate/history.h"
 #include "runtime/integrate/path.h"
+
+// The steps that delayed values are read from, for just the states that are read.
+typedef struct {
+    const size_t *states; // that are kept
+    size_t width;         // how many
+    int degree;           // the highest that a step may have
+    double *records;      // from malloc
+    size_t first, end, room;
+} PpmHistory;
 
 // A time at which derivative number `order` of the solution may jump.
 typedef struct {
@@ -68,5 +76,15 @@ int ppm_breaks_first(PpmDelays *delays);
 PpmStatus ppm_breaks_note(PpmDelays *delays, int order);
 // The next time at which a constant delay meets a break.
 double ppm_breaks_next(const PpmDelays *delays);
+
+// Keeps `segment` up to the time `cut`. Returns false if memory ran out.
+bool ppm_history_add(PpmHistory *history, const PpmSegment *segment, double cut,
+                     const bool *logged);
+void ppm_history_forget_before(PpmHistory *history, double t);
+// The step that holds t, looking first at `guess`. At a step's end, that is the next step, or with
+// `from_left` the same one. There must be at least one.
+size_t ppm_history_find(const PpmHistory *history, double t, bool from_left, size_t guess);
+// The value at t, which may lie somewhat outside the step, of the kept state number `slot`.
+double ppm_history_value(const PpmHistory *history, size_t step, size_t slot, double t);
 
 #endif

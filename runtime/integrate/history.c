@@ -1,10 +1,6 @@
-#include "runtime/integrate/history.h"
-
-#include "runtime/core/workspace.h"
+// Keeps the past steps for the delays to read.
+#include "runtime/integrate/delays.h"
 #include "runtime/integrate/rk_step.h"
-
-#include <math.h>
-#include <string.h>
 
 // A record is these, then for each state whether it is a logarithm, and its terms.
 enum { START, LENGTH, CUT, HEADER };

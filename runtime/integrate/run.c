@@ -1,8 +1,6 @@
 // The driver: the one time loop, and a run's life from start to end.
 #include "runtime/integrate/run.h"
 
-#include "runtime/integrate/run_cost.h"
-
 #include <stdlib.h>
 
 enum { SPEED_REVIEW = 256 }; // steps between forecasts of the work to come

@@ -34,4 +34,10 @@ PpmStatus ppm_run_states(PpmRun *run, double t, double *states, PpmError *error)
 // Advances so that a step ends at t, and fills `z` with the state after any events there.
 PpmStatus ppm_run_pause(PpmRun *run, double t, double *z, PpmError *error);
 
+// What a run costs follows from its counts and the model's size, never from a clock. This is in
+// nanoseconds on libtcc, whichever engine did the work, with so many rows sampled.
+double ppm_run_cost(const PpmModel *model, const PpmStats *stats, uint64_t rows);
+// Whether the system compiler would repay its time over so many evaluations of the model.
+bool ppm_compiling_pays(const PpmModel *model, double evaluations);
+
 #endif

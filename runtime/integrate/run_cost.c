@@ -1,5 +1,6 @@
-// The constants are nanoseconds, fitted to runs of 1 to 400 states on a 2 GHz core.
-#include "runtime/integrate/run_cost.h"
+// What a run costs. The constants are nanoseconds, fitted to runs of 1 to 400 states on a 2 GHz
+// core.
+#include "runtime/integrate/run.h"
 
 // An evaluation, with its share of the step's own arithmetic.
 static const double EVALUATION = 35, EACH_STATE = 12, EACH_OPERATION = 1.5, EACH_READ = 100;

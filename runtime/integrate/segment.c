@@ -14,8 +14,8 @@ void ppm_segment_state(const PpmSegment *segment, double t, double *z) {
 }
 
 void ppm_segment_bulges(const PpmSegment *segment, double *restrict bulges) {
-    if (segment->degree ==
-        RK_MOST_TERMS) // the usual degree, as a constant, lets the loop vectorise
+    // The usual degree, as a constant, lets the loop vectorise.
+    if (segment->degree == RK_MOST_TERMS)
         for (size_t i = 0; i < segment->size; i++)
             bulges[i] = rk_bulge(segment->terms + i, segment->size, RK_MOST_TERMS);
     else

@@ -2,7 +2,6 @@
 #ifndef RUNTIME_INTEGRATE_SEGMENT_H
 #define RUNTIME_INTEGRATE_SEGMENT_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct {

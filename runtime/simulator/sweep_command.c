@@ -4,9 +4,7 @@
 #include "runtime/integrate/run_problem.h"
 #include "runtime/output/csv.h"
 #include "runtime/output/progress.h"
-#include "runtime/simulator/sweep_figure.h"
-#include "runtime/simulator/sweep_plan.h"
-#include "runtime/sweep/ranks.h"
+#include "runtime/simulator/sweep_parts.h"
 
 #include <unistd.h>
 

@@ -1,9 +1,7 @@
 // Takes a sweep's outcomes as they stream by, and keeps only what can be seen of them.
-#include "runtime/simulator/sweep_figure.h"
-
 #include "runtime/core/error.h"
 #include "runtime/output/figure/figure_text.h"
-#include "runtime/simulator/run_figure.h"
+#include "runtime/simulator/sweep_parts.h"
 
 #include <math.h>
 

@@ -1,7 +1,6 @@
-#include "runtime/simulator/sweep_plan.h"
-
+// From the flags of `sweep` to a sweep that is ready to run.
 #include "runtime/integrate/run.h"
-#include "runtime/integrate/run_cost.h"
+#include "runtime/simulator/sweep_parts.h"
 
 #include <sched.h>
 

@@ -1,5 +1,4 @@
 // Fills the lanes, tends each one that stops, and refills it when its run ends.
-#include "runtime/integrate/smooth/smooth.h"
 #include "runtime/integrate/tableau.h"
 #include "runtime/sweep/worker.h"
 

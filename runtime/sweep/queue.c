@@ -32,13 +32,6 @@ bool ppm_queue_open(PpmQueue *queue, const PpmSweep *sweep) {
     return queue->tickets;
 }
 
-void ppm_queue_close(PpmQueue *queue) {
-    pthread_mutex_lock(&queue->lock);
-    queue->closed = true;
-    pthread_cond_broadcast(&queue->has_room);
-    pthread_mutex_unlock(&queue->lock);
-}
-
 void ppm_queue_free(PpmQueue *queue) {
     for (size_t i = 0; queue->tickets && i < queue->window; i++)
         ppm_outcome_free(&queue->tickets[i].outcome);
@@ -112,5 +105,9 @@ bool ppm_queue_deliver(PpmQueue *queue, const PpmConsumer *consumer) {
         }
         going = consumer->pause(consumer->context) && going;
     }
+    pthread_mutex_lock(&queue->lock);
+    queue->closed = true;
+    pthread_cond_broadcast(&queue->has_room);
+    pthread_mutex_unlock(&queue->lock);
     return paid;
 }

@@ -26,16 +26,14 @@ typedef struct {
 } PpmQueue;
 
 bool ppm_queue_open(PpmQueue *queue, const PpmSweep *sweep);
-// Makes the workers stop. Free the queue when they have.
-void ppm_queue_close(PpmQueue *queue);
 void ppm_queue_free(PpmQueue *queue);
 
 // Returns NULL when no point is left, or when the window is full and the caller will not wait.
 PpmTicket *ppm_queue_take(PpmQueue *queue, bool wait);
 void ppm_queue_return(PpmQueue *queue, PpmTicket *ticket);
 
-// Passes outcomes to the consumer until all are delivered or it stops. Returns false if the budget
-// ran out first.
+// Passes outcomes to the consumer until all are delivered or it stops, and then makes the workers
+// stop; free the queue when they have. Returns false if the budget ran out first.
 bool ppm_queue_deliver(PpmQueue *queue, const PpmConsumer *consumer);
 
 #endif

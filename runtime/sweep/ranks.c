@@ -1,8 +1,8 @@
-// A message is a run of outcomes, each a PackedOutcome, its numbers, and its note padded to whole
-// doubles.
-#include "runtime/sweep/ranks.h"
-
+// A sweep over several processes. Rank r runs every size-th point from the r-th, and rank 0 merges
+// the outcomes back into grid order. A message is a run of outcomes, each a PackedOutcome, its
+// numbers, and its note padded to whole doubles.
 #include "runtime/core/error.h"
+#include "runtime/sweep/sweep.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -61,7 +61,6 @@ static PpmStatus run_workers(PpmQueue *queue, PpmWorker *workers, const PpmConsu
         return ppm_fail(error, PPM_FAILED, "cannot start a thread");
     const bool paid = ppm_queue_deliver(queue, consumer);
     PpmContext *context = queue->sweep->budget.context;
-    ppm_queue_close(queue);
     for (size_t i = 0; i < started; i++) {
         workers[i].context.cancelled = true;
         pthread_join(workers[i].thread, NULL);

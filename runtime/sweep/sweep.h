@@ -5,6 +5,7 @@
 #include "runtime/core/context.h"
 #include "runtime/include/ppm.h"
 #include "runtime/sweep/lanes.h"
+#include "runtime/sweep/transport.h"
 
 #include <stddef.h>
 
@@ -70,5 +71,8 @@ typedef struct {
 } PpmConsumer;
 
 PpmStatus ppm_sweep(const PpmSweep *sweep, const PpmConsumer *consumer, PpmError *error);
+// The same over several processes. Only rank 0's consumer is called.
+PpmStatus ppm_cluster_sweep(const PpmTransport *transport, const PpmSweep *sweep,
+                            const PpmConsumer *consumer, PpmError *error);
 
 #endif

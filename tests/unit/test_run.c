@@ -65,9 +65,19 @@ static void each_path_reaches_its_closed_form(void **state) {
         {"state x = 1, y = 0, z = 0\nx' = y*z/(y + z) - x\ny' = 0\nz' = 0", 1, exp(-1)},
         {"state x = 1\nx(t + 1) = x + x(t - 1)", 10, 144},
     };
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
-        assert_near(first_state_at(started(*state, cases[i].model, cases[i].until), cases[i].until),
-                    cases[i].want, 1e-6);
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        PpmRun *run = started(*state, cases[i].model, cases[i].until);
+        const double got = first_state_at(run, cases[i].until);
+        const PpmStats work = ppm_run_stats(run);
+        assert_near(got, cases[i].want, 1e-6);
+        // No part may remember a run, whether that was finished or left half way.
+        for (int halves = 1; halves <= 2; halves++) {
+            assert_int_equal(ppm_run_start(run, &(PpmError){0}), PPM_OK);
+            const double again = first_state_at(run, halves * cases[i].until / 2);
+            assert_true(halves < 2 || again == got);
+        }
+        assert_int_equal(ppm_run_stats(run).evaluations, work.evaluations);
+    }
 }
 
 static void a_run_can_be_set_and_started_again(void **state) {

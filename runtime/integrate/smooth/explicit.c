@@ -1,4 +1,5 @@
-#include "runtime/integrate/smooth/explicit.h"
+// The explicit Runge-Kutta methods.
+#include "runtime/integrate/smooth/methods.h"
 
 // The fifth-order pair is the cheaper above this tolerance.
 static const double LOOSE = 2e-5;

@@ -1,4 +1,5 @@
-#include "runtime/integrate/smooth/flow_jacobian.h"
+// Lays the model's symbolic Jacobian out by columns, and makes it that of the rate of z.
+#include "runtime/integrate/smooth/flow.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,5 @@
-#include "runtime/integrate/smooth/method_choice.h"
+// Chooses between an explicit method and CVODE as the run goes.
+#include "runtime/integrate/smooth/methods.h"
 
 enum {
     WORTH_SWITCHING = 400, // explicit steps still to go

@@ -5,12 +5,11 @@
 // each delay reads. The `flow` is the rate under those locks. A method takes a step of it, with its
 // error measured by the `scale`; the `watch` cuts the step at the first moment at which a lock no
 // longer fits; and a restart runs the events and locks anew.
-#include "runtime/integrate/smooth/smooth.h"
-
 #include "runtime/integrate/events.h"
-#include "runtime/integrate/smooth/method_choice.h"
+#include "runtime/integrate/smooth/methods.h"
 #include "runtime/integrate/smooth/underflow.h"
 #include "runtime/integrate/smooth/watch.h"
+#include "runtime/integrate/stepper.h"
 #include "runtime/integrate/tangent.h"
 
 // A rate that depends on t may do something brief, and only a step that lands there can see it.

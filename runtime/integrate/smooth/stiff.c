@@ -1,9 +1,7 @@
 // CVODE's clock starts from 0 at each reset, so that its first tiny steps are not lost beside a
 // large t. Linear systems are solved densely for small models, by KLU for large sparse ones, and by
 // GMRES where the Jacobian was too large to compile.
-#include "runtime/integrate/smooth/stiff.h"
-
-#include "runtime/integrate/smooth/flow_jacobian.h"
+#include "runtime/integrate/smooth/methods.h"
 #include "runtime/integrate/smooth/sundials_versions.h"
 
 enum { ALWAYS_DENSE = 24, DENSE_BY_DIFFERENCES = 300, KRYLOV_SIZE = 30, RETRY = 1 };

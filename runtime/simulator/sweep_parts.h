@@ -1,12 +1,24 @@
-// The figure of a sweep: curves or an orbit diagram over one name, and heat maps over two.
-#ifndef RUNTIME_SIMULATOR_SWEEP_FIGURE_H
-#define RUNTIME_SIMULATOR_SWEEP_FIGURE_H
+// The parts of the `sweep` command: the plan that its flags make, and its figure.
+#ifndef RUNTIME_SIMULATOR_SWEEP_PARTS_H
+#define RUNTIME_SIMULATOR_SWEEP_PARTS_H
 
 #include "runtime/output/figure/curves.h"
 #include "runtime/output/figure/orbits.h"
-#include "runtime/simulator/arguments.h"
+#include "runtime/simulator/simulator.h"
 #include "runtime/sweep/sweep.h"
 
+typedef struct {
+    PpmSweep sweep;
+    int digits;
+    PpmRun *base; // holds the settings
+} PpmSweepPlan;
+
+// The threads cannot ask for a Jacobian later, so the host's model should have it. Free `base`
+// whether or not this succeeds.
+PpmStatus ppm_sweep_plan(const PpmHost *host, const PpmArguments *arguments, PpmSweepPlan *plan,
+                         PpmError *error);
+
+// Curves or an orbit diagram over one name, and heat maps over two.
 typedef struct {
     PpmFigure *figure;
     const PpmSweep *sweep;
