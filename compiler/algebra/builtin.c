@@ -13,9 +13,9 @@ static double maximum(double a, double b) {
     return a >= b || isnan(a) ? a : b;
 }
 
+// As generated code has it, and not fmod: mod(1, 0.1) is 0, though the double 0.1 is above 1/10.
 static double modulo(double a, double b) {
-    const double rest = fmod(a, b);
-    return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
+    return a - b * floor(a / b);
 }
 
 static double signum(double a) {
