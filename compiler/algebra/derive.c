@@ -4,7 +4,7 @@
 
 #include "compiler/algebra/builtin.h"
 #include "compiler/algebra/pool.h"
-#include "compiler/algebra/powers.h"
+#include "compiler/algebra/simplify.h"
 #include "compiler/algebra/term.h"
 
 #include <stdlib.h>

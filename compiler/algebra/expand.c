@@ -2,7 +2,6 @@
 #include "compiler/algebra/pool.h"
 #include "compiler/algebra/simplify.h"
 #include "compiler/algebra/term.h"
-#include "compiler/algebra/walk.h"
 
 enum { USUAL_TERM_BUDGET = 100000, HIGHEST_POWER = 64 };
 

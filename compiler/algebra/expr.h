@@ -137,9 +137,6 @@ const Expr *expr_if(ExprPool *pool, const Expr *condition, const Expr *yes, cons
 // A node of the same kind as `e`, with other arguments.
 const Expr *expr_rebuild(ExprPool *pool, const Expr *e, const Expr *const *args);
 
-// `e`, which may belong to another pool, as a node of this one; for nodes without arguments.
-const Expr *expr_adopt_leaf(ExprPool *pool, const Expr *e);
-
 // The canonical order, as strcmp gives it. It depends on the forms alone, not on how they arose.
 int expr_order(const Expr *a, const Expr *b);
 

@@ -97,6 +97,11 @@ bool expr_pool_charge(ExprPool *pool, size_t bytes) {
     return fits;
 }
 
+static const Expr *pool_overflow(ExprPool *pool) {
+    pool->overflowed = true;
+    return pool->undefined;
+}
+
 // NULL when the pool is full.
 static Expr *allocate(ExprPool *pool, size_t extra) {
     const size_t bytes = sizeof(Expr) + extra;
@@ -204,17 +209,7 @@ const Expr *expr_leaf(ExprPool *pool, ExprKind kind, size_t index) {
     return pool_node(pool, kind, index, NULL, 0);
 }
 
-const Expr *expr_adopt_leaf(ExprPool *pool, const Expr *e) {
-    return e->kind == EXPR_NUMBER ? expr_number(pool, e->number)
-                                  : expr_leaf(pool, e->kind, e->index);
-}
-
 const Expr *pool_undefined(ExprPool *pool) {
-    return pool->undefined;
-}
-
-const Expr *pool_overflow(ExprPool *pool) {
-    pool->overflowed = true;
     return pool->undefined;
 }
 

@@ -7,8 +7,6 @@
 // The one node of that form, which must already be canonical.
 const Expr *pool_node(ExprPool *pool, ExprKind kind, size_t index, const Expr *const *args,
                       size_t count);
-// Records that a limit was met, and returns EXPR_UNDEFINED.
-const Expr *pool_overflow(ExprPool *pool);
 const Expr *pool_undefined(ExprPool *pool);
 
 // Working memory that is used as a stack: all that was taken since a mark is given back at once.

@@ -1,6 +1,5 @@
 // Rewrites of powers whose exponents are not whole numbers.
-#include "compiler/algebra/powers.h"
-
+#include "compiler/algebra/simplify.h"
 #include "compiler/algebra/term.h"
 
 enum { MOST_FACTORS = 16 }; // as merging takes time in their square

@@ -3,9 +3,7 @@
 // result if that is shorter. The trials are made in a pool of their own, which is then thrown away.
 #include "compiler/algebra/simplify.h"
 
-#include "compiler/algebra/powers.h"
 #include "compiler/algebra/term.h"
-#include "compiler/algebra/walk.h"
 
 #include <stdlib.h>
 

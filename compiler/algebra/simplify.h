@@ -3,7 +3,7 @@
 #ifndef COMPILER_ALGEBRA_SIMPLIFY_H
 #define COMPILER_ALGEBRA_SIMPLIFY_H
 
-#include "compiler/algebra/expr.h"
+#include "compiler/algebra/walk.h"
 
 // Multiplies out products and whole powers of sums.
 const Expr *expr_expand(ExprPool *pool, const Expr *e);
@@ -17,5 +17,21 @@ const Expr *expr_quotient(ExprPool *pool, const Expr *dividend, const Expr *divi
 const Expr *expr_simplify(ExprPool *pool, const Expr *e);
 // The same for each of a list, in place, sharing the work between those of like form.
 void expr_simplify_all(ExprPool *pool, const Expr **list, size_t count);
+
+// x*x^(p - 1) becomes x^p, and x*(x/K)^(p - 1)/K becomes (x/K)^p. Unlike the products, those have
+// a value at x = 0 for every positive p.
+const Expr *expr_merge_powers(ExprPool *pool, const Expr *e);
+
+// An expression without symbols, in which each x^n with an exponent that is no number has been
+// given one, s: x^(2*n - 1) is then s^2/x.
+typedef struct {
+    const Expr *original, *e;
+    ExprMap meanings; // of the symbols
+} SplitPowers;
+
+SplitPowers expr_split_powers(ExprPool *pool, const Expr *e);
+// Puts the powers back into `e`, a rewriting of `split->e`. NULL if a divisor is left that the
+// original did not have.
+const Expr *expr_join_powers(ExprPool *pool, const Expr *e, SplitPowers *split);
 
 #endif

@@ -114,7 +114,9 @@ const Expr *expr_replace(ExprPool *pool, const Expr *e, const Expr *from, const 
 }
 
 static const Expr *adopt_rule(void *pool, const Expr *node) {
-    return node->count ? node : expr_adopt_leaf(pool, node);
+    if (node->kind == EXPR_NUMBER)
+        return expr_number(pool, node->number);
+    return node->count ? node : expr_leaf(pool, node->kind, node->index);
 }
 
 const Expr *expr_adopt(ExprPool *pool, const Expr *e, ExprMap *memo) {

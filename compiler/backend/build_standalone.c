@@ -2,8 +2,8 @@
 // is compiled as a model of its own, and gives the same numbers as ppm.
 #include "compiler/backend/build_standalone.h"
 
+#include "compiler/backend/c_source.h"
 #include "compiler/backend/embedded.h"
-#include "compiler/backend/lane_source.h"
 #include "compiler/backend/toolchain.h"
 #include "runtime/core/error.h"
 #include "runtime/core/files.h"

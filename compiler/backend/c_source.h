@@ -1,9 +1,10 @@
-// A model as one self-contained C file that defines its descriptor.
+// A model as one self-contained C file: its descriptor, or its SIMD lanes for a sweep.
 #ifndef COMPILER_BACKEND_C_SOURCE_H
 #define COMPILER_BACKEND_C_SOURCE_H
 
 #include "compiler/backend/system.h"
 #include "runtime/include/ppm_error.h"
+#include "runtime/simulator/simulator.h"
 
 typedef struct {
     const char *symbol; // the descriptor's name
@@ -18,5 +19,11 @@ typedef struct {
 } CSource;
 
 CSource c_source(const System *system, const SourceOptions *options, PpmError *error);
+
+// Defines a PpmLanes named `symbol`. The text is NULL if lanes do not suit the model: a map, or one
+// with delays, events or switches, or a large one.
+CSource lane_source(const System *system, PpmLaneNeed need, const char *symbol);
+// What the system compiler needs for that, beside a choice of processor.
+#define LANE_FLAGS "-ffp-contract=fast"
 
 #endif

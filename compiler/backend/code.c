@@ -58,10 +58,10 @@ typedef struct {
 } FunctionWriter;
 
 Code *code_new(ExprPool *pool, const CodeStyle *style) {
-    Code *code = ARENA_NEW(expr_pool_arena(pool), Code, 1);
-    code->arena = expr_pool_arena(pool);
-    code->style = *style;
-    code->operations = (Operations){.pool = pool, .reciprocals = style->reciprocals};
+    Arena *arena = expr_pool_arena(pool);
+    Code *code = ARENA_NEW(arena, Code, 1);
+    *code = (Code){arena, *style,
+                   .operations = {style->reciprocals, {.arena = arena}, {.arena = arena}}};
     return code;
 }
 
@@ -158,7 +158,7 @@ static void place(FunctionWriter *w, const Op *op) {
 
 static void plan(FunctionWriter *w, const Op *const *roots) {
     const size_t count = w->function->count;
-    OpVisit *stack = ARENA_NEW(w->scratch, OpVisit, w->code->operations.count);
+    OpVisit *stack = ARENA_NEW(w->scratch, OpVisit, w->code->operations.table.count);
     size_t *ends = ARENA_NEW(w->scratch, size_t, count);
     for (size_t i = 0; i < count; i++) {
         if (roots[i])
@@ -313,7 +313,7 @@ static void print_pieces(const FunctionWriter *w, Text *out, Text *body) {
 static size_t write_function(Code *code, Text *out, const CodeFunction *function,
                              const Op *const *roots) {
     FunctionWriter w = {.code = code, .scratch = arena_new(), .function = function};
-    while (code->note_count < code->operations.count)
+    while (code->note_count < code->operations.table.count)
         ARENA_PUSH(code->arena, code->notes, code->note_count, (OpNote){0});
     code->serial++;
     plan(&w, roots);

@@ -1,7 +1,7 @@
 #include "compiler/backend/engine.h"
 
+#include "compiler/backend/c_source.h"
 #include "compiler/backend/jit.h"
-#include "compiler/backend/lane_source.h"
 #include "compiler/backend/native.h"
 
 // The system compiler takes so long to start that a small Jacobian may as well come at once.

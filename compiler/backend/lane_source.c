@@ -1,10 +1,7 @@
-#include "compiler/backend/lane_source.h"
-
+// A model as C for the SIMD lanes of a sweep.
 #include "compiler/algebra/builtin.h"
 #include "compiler/backend/c_writer.h"
 #include "compiler/backend/embedded.h"
-
-#include <string.h>
 
 // Beyond these, the lanes' arrays outgrow the cache, and their code the compiler's patience.
 enum { MOST_LANE_STATES = 64, MOST_LANE_OPERATIONS = 4000, MOST_INLINED_OPERATIONS = 80 };

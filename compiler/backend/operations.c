@@ -4,58 +4,24 @@
 
 #include <float.h>
 #include <math.h>
-#include <string.h>
 
 // Whole and half-whole powers up to this are multiplied out.
 enum { LARGEST_PLAIN_POWER = 16 };
 
-static uint64_t hash_of(const Op *op) {
-    uint64_t hash = 0;
-    memcpy(&hash, &op->number, sizeof hash);
-    hash += op->kind + 8U * (op->input ? op->input->id : 0U);
-    for (const char *c = op->name; c && *c; c++)
-        hash = hash * 31 + (unsigned char)*c;
-    for (size_t i = 0; i < 3; i++) {
-        hash = (hash ^ (op->operands[i] ? op->operands[i]->id : 0)) * 0x9e3779b97f4a7c15U;
-        hash ^= hash >> 32;
-    }
-    return hash;
-}
-
-static bool same(const Op *a, const Op *b) {
-    return a->kind == b->kind && a->number == b->number && a->input == b->input &&
-           !memcmp(a->operands, b->operands, sizeof a->operands) &&
-           (!a->name || !strcmp(a->name, b->name));
-}
-
-static const Op **slot_of(const Op **table, size_t room, const Op *op) {
-    size_t i = hash_of(op) & (room - 1);
-    while (table[i] && !same(table[i], op))
-        i = (i + 1) & (room - 1);
-    return &table[i];
-}
-
-static void enlarge(Operations *ops) {
-    const size_t room = ops->room ? 4 * ops->room : 256;
-    const Op **table = ARENA_NEW(expr_pool_arena(ops->pool), const Op *, room);
-    for (size_t i = 0; i < ops->room; i++)
-        if (ops->table[i])
-            *slot_of(table, room, ops->table[i]) = ops->table[i];
-    ops->table = table;
-    ops->room = room;
-}
-
+// Names are told apart by their addresses; equal ones that differ there would only not be shared.
 static const Op *intern(Operations *ops, Op op) {
-    if (2 * ops->count >= ops->room)
-        enlarge(ops);
-    const Op **slot = slot_of(ops->table, ops->room, &op);
+    const void *const key[] = {op.input ? (const void *)op.input : op.name, op.operands[0],
+                               op.operands[1], op.operands[2]};
+    const size_t length = (op.operands[2] ? 4 : 3) * sizeof *key;
+    void **slot = op.kind == OP_NUMBER ? table_slot(&ops->table, &op.number, sizeof op.number)
+                                       : table_slot(&ops->table, key, length);
     if (*slot)
         return *slot;
-    op.id = (uint32_t)ops->count++;
+    op.id = (uint32_t)(ops->table.count - 1);
     op.constant = !op.input || op.input->kind == EXPR_PARAM;
     for (size_t i = 0; i < 3 && op.operands[i]; i++)
         op.constant = op.constant && op.operands[i]->constant;
-    return *slot = arena_copy(expr_pool_arena(ops->pool), &op, 1, sizeof op);
+    return *slot = arena_copy(ops->table.arena, &op, 1, sizeof op);
 }
 
 static const Op *number(Operations *ops, double value) {
@@ -90,7 +56,7 @@ typedef struct {
 static const Op *with_sign(Operations *ops, Signed value) {
     if (!value.negative)
         return value.op;
-    return intern(ops, (Op){.kind = OP_NEGATE, .operands = {value.op}});
+    return intern(ops, (Op){.kind = OP_NEGATE, .name = "-", .operands = {value.op}});
 }
 
 static const Op *whole_power(Operations *ops, const Op *base, unsigned exponent) {
@@ -245,7 +211,6 @@ static const Op *lower_node(Operations *ops, const Expr *e) {
 }
 
 const Op *operations_lower(Operations *operations, const Expr *e) {
-    operations->lowered.arena = expr_pool_arena(operations->pool);
     const Op *op = expr_map_get(&operations->lowered, e);
     if (!op) {
         op = lower_node(operations, e);

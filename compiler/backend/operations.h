@@ -6,6 +6,7 @@
 #define COMPILER_BACKEND_OPERATIONS_H
 
 #include "compiler/algebra/walk.h"
+#include "compiler/base/hash_table.h"
 
 typedef enum {
     OP_NUMBER,
@@ -28,14 +29,12 @@ struct Op {
     const Op *operands[3]; // NULL past the last
 };
 
-// Start with `Operations operations = {.pool = pool};`.
+// Start with an arena in `lowered` and in `table`.
 typedef struct {
-    ExprPool *pool;
     // Divide by multiplying with shared reciprocals: faster, but then x/K may not be 1 at x = K.
     bool reciprocals;
     ExprMap lowered;
-    const Op **table;
-    size_t count, room;
+    Table table; // of every Op
 } Operations;
 
 const Op *operations_lower(Operations *operations, const Expr *e);

@@ -15,11 +15,8 @@ typedef struct Diagnostic {
     size_t source_rank; // files are shown in the order of their first messages
 } Diagnostic;
 
-static void keep(Diagnostics *all, const char *severity, Span span, const char *format,
-                 va_list arguments) __attribute__((format(printf, 4, 0)));
-
-static void keep(Diagnostics *all, const char *severity, Span span, const char *format,
-                 va_list arguments) {
+void diagnostics_add(Diagnostics *all, bool is_error, Span span, const char *format, ...) {
+    all->error_count += is_error;
     all->awaits_help = false;
     size_t source_rank = all->count;
     for (size_t i = 0; i < all->count; i++) {
@@ -35,25 +32,14 @@ static void keep(Diagnostics *all, const char *severity, Span span, const char *
         return;
     }
     Text message = {.arena = all->arena};
+    va_list arguments;
+    va_start(arguments, format);
     text_vformat(&message, format, arguments);
+    va_end(arguments);
     ARENA_PUSH(all->arena, all->items, all->count,
-               (Diagnostic){severity, text_string(&message), NULL, span, source_rank});
+               (Diagnostic){is_error ? "error" : "warning", text_string(&message), NULL, span,
+                            source_rank});
     all->awaits_help = true;
-}
-
-void report_error(Diagnostics *diagnostics, Span span, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    keep(diagnostics, "error", span, format, arguments);
-    va_end(arguments);
-    diagnostics->error_count++;
-}
-
-void report_warning(Diagnostics *diagnostics, Span span, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    keep(diagnostics, "warning", span, format, arguments);
-    va_end(arguments);
 }
 
 void report_help(Diagnostics *diagnostics, const char *format, ...) {

@@ -17,10 +17,10 @@ typedef struct {
 } Diagnostics;
 
 // A span that already has a message gets no second one. A span with no source is no place.
-void report_error(Diagnostics *diagnostics, Span span, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
-void report_warning(Diagnostics *diagnostics, Span span, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+void diagnostics_add(Diagnostics *all, bool is_error, Span span, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+#define report_error(diagnostics, ...) diagnostics_add((diagnostics), true, __VA_ARGS__)
+#define report_warning(diagnostics, ...) diagnostics_add((diagnostics), false, __VA_ARGS__)
 // Adds a hint to the message just reported, unless it has one.
 void report_help(Diagnostics *diagnostics, const char *format, ...)
     __attribute__((format(printf, 2, 3)));

@@ -11,12 +11,16 @@ typedef struct TableEntry {
     unsigned char key[];
 } TableEntry;
 
-// FNV-1a, with the high bits folded in.
+// Whole words are mixed in by multiplication, and the bytes that are left as in FNV-1a.
 static uint32_t hash_bytes(const unsigned char *bytes, size_t length) {
-    uint64_t hash = 0xcbf29ce484222325U;
+    uint64_t hash = 0xcbf29ce484222325U, word;
+    for (; length >= sizeof word; length -= sizeof word, bytes += sizeof word) {
+        memcpy(&word, bytes, sizeof word);
+        hash = (hash ^ (hash >> 32) ^ word) * 0x9e3779b97f4a7c15U;
+    }
     for (size_t i = 0; i < length; i++)
         hash = (hash ^ bytes[i]) * 0x100000001b3U;
-    return (uint32_t)(hash ^ (hash >> 32));
+    return (uint32_t)((hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15U >> 32);
 }
 
 static TableEntry *find(const Table *table, const void *key, size_t length, uint32_t hash) {

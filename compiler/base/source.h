@@ -12,7 +12,7 @@ typedef struct {
     const char *text; // decoded, as decode.h describes, and ending with a zero byte
     uint32_t *line_starts;
     size_t line_count;
-    bool is_flag; // its messages give no line number
+    bool is_flag; // it is a list of settings, and its messages give no line number
 } Source;
 
 // The bytes from `start` up to `end`.

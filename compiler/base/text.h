@@ -23,4 +23,9 @@ const char *text_string(const Text *text);
 const char *arena_format(Arena *arena, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+// Each @ stands for the next of `operands`, which end with NULL. Some may be left over.
+const char *pattern_fill(Arena *arena, const char *pattern, const char *const *operands);
+#define PATTERN_FILL(arena, pattern, ...) \
+    pattern_fill((arena), (pattern), (const char *[]){__VA_ARGS__, NULL})
+
 #endif

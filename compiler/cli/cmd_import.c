@@ -1,5 +1,5 @@
 // ppm import: prints an XPPAUT model as .ppm.
-#include "compiler/exchange/xpp/import.h"
+#include "compiler/exchange/xpp/xpp.h"
 
 #include "compiler/cli/command.h"
 #include "compiler/model/load.h"

@@ -3,7 +3,7 @@
 
 #include "compiler/exchange/script.h"
 #include "compiler/exchange/typeset.h"
-#include "compiler/exchange/xpp/write_ode.h"
+#include "compiler/exchange/xpp/xpp.h"
 #include "runtime/core/error.h"
 
 static const char *write_latex(Arena *arena, const Model *model, PpmError *error) {

@@ -2,7 +2,6 @@
 #include "compiler/exchange/script.h"
 
 #include "compiler/base/text.h"
-#include "compiler/exchange/pattern.h"
 #include "compiler/exchange/spelling.h"
 #include "compiler/model/jacobian.h"
 #include "runtime/core/error.h"

@@ -17,7 +17,7 @@ typedef struct {
     Notation notation;
     char comment;
     const char *line_break; // within a list
-    // Patterns, as in pattern.h.
+    // Patterns, for pattern_fill.
     const char *assign, *read_state, *set_item, *set_entry, *open_case, *close_case;
     // Whether a solver of its own follows the delays, which may then vary but not meet events.
     bool has_delay_solver;

@@ -3,7 +3,6 @@
 
 #include "compiler/algebra/term.h"
 #include "compiler/base/text.h"
-#include "compiler/exchange/pattern.h"
 #include "runtime/core/names.h"
 #include "runtime/core/utf8_bytes.h"
 
@@ -18,7 +17,7 @@ typedef struct {
     const char *display, *row, *next_row, *continued, *plus, *minus;
     const char *matrix, *matrix_row, *cell, *next_cell;
     const char *rate, *next, *history, *jacobian, *delayed_jacobian, *entry;
-    const char *at, *every, *when, *assignment, *next_assignment, *event;
+    const char *triggers[EVENT_WHEN + 1], *assignment, *next_assignment, *event;
 } Patterns;
 
 static const Patterns markups[] = {
@@ -42,9 +41,9 @@ static const Patterns markups[] = {
             .jacobian = "J",
             .delayed_jacobian = "J_{@}",
             .entry = "(@)_{@,\\,@}",
-            .at = "\\text{at } t = @",
-            .every = "\\text{every } @",
-            .when = "\\text{when } @",
+            .triggers[EVENT_AT] = "\\text{at } t = @",
+            .triggers[EVENT_EVERY] = "\\text{every } @",
+            .triggers[EVENT_WHEN] = "\\text{when } @",
             .assignment = "@ \\leftarrow @",
             .next_assignment = ",\\quad ",
             .event = "@ &: \\quad @",
@@ -70,9 +69,9 @@ static const Patterns markups[] = {
             .jacobian = "<mi>J</mi>",
             .delayed_jacobian = "<msub><mi>J</mi>@</msub>",
             .entry = "<msub><mrow><mo>(</mo>@<mo>)</mo></mrow><mrow>@<mo>,</mo>@</mrow></msub>",
-            .at = "<mtext>at&#160;</mtext><mi>t</mi><mo>=</mo>@",
-            .every = "<mtext>every&#160;</mtext>@",
-            .when = "<mtext>when&#160;</mtext>@",
+            .triggers[EVENT_AT] = "<mtext>at&#160;</mtext><mi>t</mi><mo>=</mo>@",
+            .triggers[EVENT_EVERY] = "<mtext>every&#160;</mtext>@",
+            .triggers[EVENT_WHEN] = "<mtext>when&#160;</mtext>@",
             .assignment = "@<mo>←</mo>@",
             .next_assignment = "<mo>,</mo>",
             .event = "<mtr><mtd>@</mtd><mtd><mo>:</mo>@</mtd></mtr>",
@@ -154,10 +153,7 @@ static void add_equations(Display *display) {
 }
 
 static void add_event(Display *display, const ModelEvent *event) {
-    const char *trigger = math(display, event->trigger);
-    const char *opening = event->kind == EVENT_AT      ? FILL(display, at, trigger)
-                          : event->kind == EVENT_EVERY ? FILL(display, every, trigger)
-                                                       : FILL(display, when, trigger);
+    const char *opening = FILL(display, triggers[event->kind], math(display, event->trigger));
     Text changes = {.arena = display->arena};
     for (size_t i = 0; i < event->assignment_count; i++) {
         const ModelAssignment *change = &event->assignments[i];

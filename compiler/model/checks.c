@@ -5,7 +5,6 @@
 #include "compiler/model/order.h"
 
 #include <math.h>
-#include <string.h>
 
 enum {
     MOST_EXACT_WORK = 50000, // variables, over all the states of a model

@@ -1,7 +1,6 @@
 // Events and claims: the statements that hold a list of assignments.
 #include "compiler/model/lower.h"
 
-#include "compiler/base/text.h"
 #include "runtime/core/suggestion.h"
 
 #include <stdlib.h>
@@ -20,11 +19,6 @@ typedef struct {
     Table places; // in `items`, by variable
 } Targets;
 
-static const Symbol *assigned_symbol(const Lowering *lowering, const Node *assignment) {
-    const Node *head = assignment->args[0];
-    return head->meaning == MEANS_SYMBOL ? lowering->program->symbols[head->which] : NULL;
-}
-
 // Of two assignments to one element, the narrower stands.
 static void add_target(Lowering *lowering, Targets *targets, Target target) {
     void **slot = table_slot(&targets->places, &target.variable->id, sizeof target.variable->id);
@@ -36,9 +30,9 @@ static void add_target(Lowering *lowering, Targets *targets, Target target) {
     Target *other = &targets->items[*(const size_t *)*slot];
     const Node *head = target.assignment->args[0];
     if (narrowness(head) == narrowness(other->assignment->args[0]))
-        report_error(lowering->program->diagnostics, head->span, "`%s` is given two values here",
-                     element_name(lowering->arena, assigned_symbol(lowering, target.assignment),
-                                  target.indices));
+        report_error(
+            lowering->program->diagnostics, head->span, "`%s` is given two values here",
+            element_name(lowering->arena, program_symbol(lowering->program, head), target.indices));
     if (narrowness(head) > narrowness(other->assignment->args[0]))
         *other = target;
 }
@@ -88,12 +82,12 @@ static Targets list_targets(Lowering *lowering, const Clause *clause, const Fram
     Targets targets = {.places = {.arena = lowering->arena}};
     const Node *list = clause->statement->assignments;
     for (size_t i = 0; list && i < list->count; i++) {
-        const Symbol *symbol = assigned_symbol(lowering, list->args[i]);
+        const Node *head = list->args[i]->args[0];
+        const Symbol *symbol = program_symbol(lowering->program, head);
         if (symbol && symbol->kind == wanted)
             add_targets(lowering, list->args[i], *frame, &targets);
         else if (symbol && clause->layer >= symbol->origin->layer)
-            report_wrong_target(lowering, clause->statement, list->args[i]->args[0], symbol,
-                                wanted);
+            report_wrong_target(lowering, clause->statement, head, symbol, wanted);
     }
     return targets;
 }

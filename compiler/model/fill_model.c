@@ -1,8 +1,6 @@
 // Fills in a model from its program: states, parameters, columns, and then the rest.
 #include "compiler/model/lower.h"
 
-#include "compiler/base/text.h"
-
 enum { DEFAULT_UNTIL = 100 };
 
 static bool is_variable(const Symbol *symbol) {
@@ -129,9 +127,9 @@ static void build_state(Lowering *lowering, Symbol *symbol, Indices indices, siz
     source->bounds = find_bounds(lowering, symbol, written, indices, domain);
     state->lower = finite_bound(lowering->pool, domain[0], true);
     state->upper = finite_bound(lowering->pool, domain[1], false);
-    source->history = find_rule(lowering, symbol, &symbol->histories, indices, &frame);
+    const Clause *history = find_rule(lowering, symbol, &symbol->histories, indices, &frame);
     state->history =
-        lower_rule(lowering, source->history, indices, &frame, USES_PARAM | USES_TIME, "a history");
+        lower_rule(lowering, history, indices, &frame, USES_PARAM | USES_TIME, "a history");
 }
 
 // The first equation decides whether the model is a map.
@@ -177,8 +175,7 @@ static void build_equation(Lowering *lowering, Symbol *symbol, Indices indices, 
 static void aim_column(Lowering *lowering, const Clause *clause, Frame *frame,
                        ModelColumn *column) {
     const Node *target = clause->statement->target;
-    const Symbol *symbol =
-        target->meaning == MEANS_SYMBOL ? lowering->program->symbols[target->which] : NULL;
+    const Symbol *symbol = program_symbol(lowering->program, target);
     const Expr *state =
         symbol && symbol->kind == STATEMENT_STATE ? lower(lowering, target, frame) : NULL;
     if (state) {
@@ -243,25 +240,14 @@ static void build_columns(Lowering *lowering, Symbol *symbol) {
 
 static void build_statement(Lowering *lowering, Clause *clause) {
     const Statement *statement = clause->statement;
-    switch (statement->kind) {
-    case STATEMENT_MODEL:
+    if (statement->kind == STATEMENT_MODEL)
         lowering->model->title = statement->text;
-        break;
-    case STATEMENT_UNTIL:
+    else if (statement->kind == STATEMENT_UNTIL)
         lowering->until_source = clause;
-        break;
-    case STATEMENT_AT:
-    case STATEMENT_EVERY:
-    case STATEMENT_WHEN:
+    else if (statement->kind >= STATEMENT_AT && statement->kind <= STATEMENT_WHEN)
         build_event(lowering, clause);
-        break;
-    case STATEMENT_CLAIM:
-        if (clause->layer == lowering->program->top_layer)
-            build_claim(lowering, clause);
-        break;
-    default:
-        break;
-    }
+    else if (statement->kind == STATEMENT_CLAIM && clause->layer == lowering->program->top_layer)
+        build_claim(lowering, clause);
 }
 
 static void build_until(Lowering *lowering) {

@@ -3,7 +3,6 @@
 #include "compiler/model/lower.h"
 
 #include "compiler/algebra/builtin.h"
-#include "compiler/base/text.h"
 
 #include <math.h>
 #include <string.h>
@@ -125,18 +124,11 @@ static const Expr *lower_symbol(Lowering *lowering, const Node *name, const Expr
 }
 
 static const Expr *lower_name(Lowering *lowering, const Node *name, Frame *frame) {
-    switch (name->meaning) {
-    case MEANS_LOCAL:
+    if (name->meaning == MEANS_LOCAL)
         return frame->values[name->which];
-    case MEANS_SYMBOL:
-        return lower_symbol(lowering, name, NULL, frame);
-    case MEANS_PI:
-        return expr_leaf(lowering->pool, EXPR_PI, 0);
-    case MEANS_INFINITY:
-        return expr_leaf(lowering->pool, EXPR_INFINITY, 0);
-    default:
-        return NULL;
-    }
+    if (name->meaning == MEANS_LEAF)
+        return expr_leaf(lowering->pool, (ExprKind)name->which, 0);
+    return name->meaning == MEANS_SYMBOL ? lower_symbol(lowering, name, NULL, frame) : NULL;
 }
 
 // Goes on after a failure, so that every error is found.

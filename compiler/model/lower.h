@@ -27,7 +27,7 @@ typedef struct {
 
 // Where the parts of a state or parameter were written.
 typedef struct {
-    const Clause *value, *bounds, *history;
+    const Clause *value, *bounds;
 } Provenance;
 
 typedef struct Lowering {

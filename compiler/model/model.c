@@ -6,7 +6,6 @@
 #include "runtime/core/suggestion.h"
 
 #include <math.h>
-#include <string.h>
 
 static bool equal_but_for_spaces(const char *name, const char *typed) {
     for (; *typed; typed++)

@@ -12,6 +12,10 @@ Symbol *program_find(const Program *program, const char *name) {
     return table_get(&program->by_name, name, strlen(name));
 }
 
+Symbol *program_symbol(const Program *program, const Node *name) {
+    return name->meaning == MEANS_SYMBOL ? program->symbols[name->which] : NULL;
+}
+
 void program_excuse(Program *program, const char *name) {
     *table_slot(&program->excused, name, strlen(name)) = program;
 }
@@ -107,7 +111,7 @@ static bool read_chain(Program *program, Source *source) {
         chain[length] = length ? read_base(diagnostics, extends, chain, length) : source;
         if (!chain[length])
             return false;
-        const Statements file = files[length] = parse_model(chain[length], diagnostics);
+        const Statements file = files[length] = parse_source(chain[length], diagnostics);
         if (file.is_cut_short)
             return false;
         find_single(diagnostics, file, STATEMENT_MODEL, "model");
@@ -341,7 +345,7 @@ Rules program_read_settings(Program *program, const char *flag, const char *list
         return rules;
     }
     source->is_flag = true;
-    const Statements settings = parse_settings(source, program->diagnostics);
+    const Statements settings = parse_source(source, program->diagnostics);
     for (size_t i = 0; i < settings.count && !settings.is_cut_short; i++) {
         Clause *clause =
             new_clause(program, &settings.items[i], program->top_layer + ++program->setting_count);

@@ -76,6 +76,8 @@ Program *program_read(Source *source, Diagnostics *diagnostics);
 Rules program_read_settings(Program *program, const char *flag, const char *list);
 
 Symbol *program_find(const Program *program, const char *name);
+// The symbol that a resolved name means, or NULL.
+Symbol *program_symbol(const Program *program, const Node *name);
 void program_excuse(Program *program, const char *name);
 bool program_is_excused(const Program *program, const char *name);
 // "a state", "a parameter" and so on.

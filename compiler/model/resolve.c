@@ -36,9 +36,9 @@ static const struct {
     {"ln", MEANS_BUILTIN, BUILTIN_LOG},
     {"sqrt", MEANS_SQRT, 0},
     {"if", MEANS_IF, 0},
-    {"pi", MEANS_PI, 0},
-    {"π", MEANS_PI, 0},
-    {"inf", MEANS_INFINITY, 0},
+    {"pi", MEANS_LEAF, EXPR_PI},
+    {"π", MEANS_LEAF, EXPR_PI},
+    {"inf", MEANS_LEAF, EXPR_INFINITY},
 };
 
 static void resolve(Scope *scope, Node *node);
@@ -82,7 +82,7 @@ static const char *nearest_name(const Scope *scope, const char *name, bool is_ca
     for (size_t i = 0; i < BUILTIN_COUNT && is_called; i++)
         ppm_suggestion_offer(&spelling, builtin_info((Builtin)i)->name);
     for (size_t i = 0; i < sizeof specials / sizeof *specials; i++)
-        if (is_called == (specials[i].meaning < MEANS_PI))
+        if (is_called == (specials[i].meaning != MEANS_LEAF))
             ppm_suggestion_offer(&spelling, specials[i].name);
     ppm_suggestion_offer(&spelling, "t");
     return spelling.nearest;
@@ -157,10 +157,6 @@ static bool check_subscripts(Scope *scope, const Node *node, uint32_t rank) {
     return false;
 }
 
-static Symbol *symbol_of(const Scope *scope, const Node *name) {
-    return name->meaning == MEANS_SYMBOL ? scope->program->symbols[name->which] : NULL;
-}
-
 static void resolve_args(Scope *scope, Node *node, size_t from) {
     for (size_t i = from; i < node->count; i++) {
         resolve(scope, node->args[i]);
@@ -172,7 +168,7 @@ static void resolve_args(Scope *scope, Node *node, size_t from) {
 static void resolve_name(Scope *scope, Node *node, bool is_called) {
     resolve_args(scope, node, 0);
     node->meaning = look_up(scope, node->text, &node->which);
-    Symbol *symbol = symbol_of(scope, node);
+    Symbol *symbol = program_symbol(scope->program, node);
     bool is_sound = node->meaning != MEANS_NOTHING;
     if (!is_sound) {
         report_unknown(scope, node, is_called);
@@ -194,7 +190,7 @@ static void resolve_name(Scope *scope, Node *node, bool is_called) {
 static uint32_t arity_of(const Scope *scope, const Node *name) {
     switch (name->meaning) {
     case MEANS_SYMBOL:
-        return symbol_of(scope, name)->arity;
+        return program_symbol(scope->program, name)->arity;
     case MEANS_BUILTIN:
         return builtin_info((Builtin)name->which)->arity;
     case MEANS_SQRT:
@@ -217,7 +213,7 @@ static bool check_arity(Scope *scope, const Node *call, uint32_t arity) {
                  arity, arity == 1 ? "" : "s", given);
     if (given > arity)
         help_with_decimal_comma(scope->diagnostics, call->span);
-    const Symbol *symbol = symbol_of(scope, name);
+    const Symbol *symbol = program_symbol(scope->program, name);
     if (symbol)
         report_help(
             scope->diagnostics, "it is defined on %s",
@@ -232,7 +228,7 @@ static bool check_arity(Scope *scope, const Node *call, uint32_t arity) {
 // A call of something that is not a function can only be a delayed value.
 static bool check_delayed(Scope *scope, const Node *call) {
     const Node *name = call->args[0];
-    const Symbol *symbol = symbol_of(scope, name);
+    const Symbol *symbol = program_symbol(scope->program, name);
     const bool varies =
         symbol ? symbol->kind == STATEMENT_STATE || symbol->kind >= STATEMENT_LET
                : name->meaning == MEANS_LOCAL && scope->locals[name->which].is_argument;

@@ -233,7 +233,7 @@ static const char *statement_form(int opening) {
 static const char *hint_for(const Reader *reader, const char *expected) {
     const int kind = reader->token.kind, before = reader->previous.kind;
     const int opening = reader->opening.kind;
-    if (reader->reads_settings)
+    if (reader->token.span.source->is_flag)
         return "write name=value, with commas between several";
     if (kind == TOKEN_RELATION && !expected && ends_operand(before))
         return "comparisons do not chain; write a < x and x < b";
@@ -279,7 +279,7 @@ void explain_syntax_error(Reader *reader, const char *expected) {
                     token.span.source->text[at] == '(' ? ')' : ']');
         return;
     }
-    if ((!reader->reads_settings && explain_reserved_word(reader, expected)) ||
+    if ((!token.span.source->is_flag && explain_reserved_word(reader, expected)) ||
         explain_missing_operator(reader, expected))
         return;
     reader_fail(reader, token.span, describe_unexpected(reader, expected));

@@ -5,9 +5,8 @@
 #include "compiler/base/diagnostics.h"
 #include "compiler/syntax/tree.h"
 
-Statements parse_model(const Source *source, Diagnostics *diagnostics);
-// A flag's list, such as a=1,x[2]=1/3.
-Statements parse_settings(const Source *source, Diagnostics *diagnostics);
+// A model's file, or a flag's list, such as a=1,x[2]=1/3.
+Statements parse_source(const Source *source, Diagnostics *diagnostics);
 
 // Whether a model may declare this name: it is one word, and not a reserved one.
 bool is_free_name(const char *name);

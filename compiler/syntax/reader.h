@@ -20,7 +20,6 @@ typedef struct {
     Token token, previous; // the last two that the grammar was given
     Token opening;         // the first of this statement
     bool has_failed;       // this statement has had its one error
-    bool reads_settings;
     size_t token_count;
     size_t depth;
     uint32_t brackets[LIMIT_NESTING]; // where the open ones are

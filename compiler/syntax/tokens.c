@@ -116,7 +116,8 @@ static void check_size(Reader *reader, Token token) {
 }
 
 int reader_advance(Reader *reader) {
-    if (reader->reads_settings && reader->token.kind == TOKEN_LINE_END && !reader->token_count)
+    if (reader->token.span.source->is_flag && reader->token.kind == TOKEN_LINE_END &&
+        !reader->token_count)
         return reader->token.kind = TOKEN_SETTINGS;
     reader->previous = reader->token;
     if (is_at_start(reader)) {
@@ -142,19 +143,9 @@ int reader_advance(Reader *reader) {
     return token.kind;
 }
 
-static Statements parse(const Source *source, Diagnostics *diagnostics, bool reads_settings) {
-    Reader reader = {.arena = diagnostics->arena,
-                     .diagnostics = diagnostics,
-                     .token = {TOKEN_LINE_END, {.source = source}},
-                     .reads_settings = reads_settings};
+Statements parse_source(const Source *source, Diagnostics *diagnostics) {
+    Reader reader = {diagnostics->arena, diagnostics,
+                     .token = {TOKEN_LINE_END, {.source = source}}};
     grammar_parse(&reader);
     return reader.statements;
-}
-
-Statements parse_model(const Source *source, Diagnostics *diagnostics) {
-    return parse(source, diagnostics, false);
-}
-
-Statements parse_settings(const Source *source, Diagnostics *diagnostics) {
-    return parse(source, diagnostics, true);
 }

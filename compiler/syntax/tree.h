@@ -31,8 +31,7 @@ typedef enum {
     MEANS_BUILTIN,
     MEANS_SQRT,
     MEANS_IF,
-    MEANS_PI,
-    MEANS_INFINITY,
+    MEANS_LEAF, // pi or inf
 } Meaning;
 
 typedef struct Node Node;
@@ -48,7 +47,7 @@ struct Node {
     // The parser leaves the rest to the pass that resolves names.
     bool is_costly;  // it holds a sum or a `let`, so its value is worth remembering
     Meaning meaning; // of a name or a range
-    uint32_t which;  // local, symbol or built-in
+    uint32_t which;  // local, symbol, built-in or kind of leaf
     uint32_t locals; // a bit for each local from outside that it uses
 };
 

@@ -1,7 +1,7 @@
 // Fuzzes the XPPAUT importer, and the passes behind it with what it writes.
 #include "tests/fuzz/passes.h"
 
-#include "compiler/exchange/xpp/import.h"
+#include "compiler/exchange/xpp/xpp.h"
 
 #include <string.h>
 

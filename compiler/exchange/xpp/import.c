@@ -1,5 +1,5 @@
 // Writes the model, statement by statement in the file's own order, with its comments.
-#include "compiler/exchange/xpp/import.h"
+#include "compiler/exchange/xpp/xpp.h"
 
 #include "compiler/exchange/xpp/ode.h"
 
@@ -101,9 +101,13 @@ static const char *event_opening(Ode *ode, const OdeItem *event) {
     if (ode->is_map)
         report_error(ode->diagnostics, event->span,
                      "cannot import `global` in a map, where XPPAUT interpolates between steps");
-    if (event->direction)
-        return arena_format(ode->arena, "when %s",
-                            ode_crossing(ode, formula, event->direction > 0));
+    if (event->direction) {
+        const bool is_gap = formula->kind == ODE_BINARY && strcmp(formula->text, "-") == 0;
+        const OdePiece left = ode_translate(ode, is_gap ? formula->args[0] : formula);
+        const OdePiece right = is_gap ? ode_translate(ode, formula->args[1]) : ode_literal("0");
+        const char *relation = event->direction > 0 ? ">=" : "<=";
+        return arena_format(ode->arena, "when %s", ode_binary(ode, relation, left, right).text);
+    }
     if (formula->kind != ODE_NAME || strcmp(formula->text, "t") != 0 || ode->start_time) {
         report_error(ode->diagnostics, event->span,
                      "cannot import `global 0`, which fires only if a step lands exactly on 0");

@@ -164,8 +164,6 @@ const char *ode_argument_name(const Ode *ode, const char *wanted);
 OdePiece ode_translate(Ode *ode, const OdeNode *formula);
 // Of a symbol's own formula.
 OdePiece ode_meaning(Ode *ode, OdeSymbol *symbol);
-// The condition that turns true as `formula` crosses 0 upwards or, if not `rising`, downwards.
-const char *ode_crossing(Ode *ode, const OdeNode *formula, bool rising);
 
 // Putting pieces together, with the brackets that the model's syntax needs.
 OdePiece ode_atom(const char *text, double value);

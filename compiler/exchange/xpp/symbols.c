@@ -16,19 +16,18 @@ OdeSymbol *ode_lookup(const Ode *ode, const char *name) {
     return table_get(&ode->symbols, key, strlen(key));
 }
 
-// The built-ins that a translation may use, which a name of the model would hide.
-static bool is_needed(const char *name) {
+// Neither reserved, nor one of the built-ins that a translation may use and the name would hide.
+static bool is_usable(const char *name) {
     static const char *const needed[] = {"ln", "sqrt", "if", "pi"};
     for (size_t i = 0; i < sizeof needed / sizeof *needed; i++)
         if (strcmp(name, needed[i]) == 0)
-            return true;
-    Builtin function;
-    return builtin_find(name, &function);
+            return false;
+    return is_free_name(name) && !builtin_find(name, &(Builtin){0});
 }
 
 // P.E. becomes P_E, and `in` becomes in_.
 const char *ode_argument_name(const Ode *ode, const char *wanted) {
-    if (is_free_name(wanted) && !is_needed(wanted))
+    if (is_usable(wanted))
         return wanted;
     Text name = {.arena = ode->arena};
     text_add(&name, isalpha((unsigned char)*wanted) ? "" : "v");
@@ -38,7 +37,7 @@ const char *ode_argument_name(const Ode *ode, const char *wanted) {
         else if (isalnum((unsigned char)c[1]))
             text_add(&name, "_");
     }
-    if (!is_free_name(text_string(&name)) || is_needed(text_string(&name)))
+    if (!is_usable(text_string(&name)))
         text_add(&name, "_");
     return text_string(&name);
 }
@@ -94,9 +93,9 @@ static void declare_all(Ode *ode, OdeItemKind kind, OdeItemKind other, OdeSymbol
     }
 }
 
-static void name_all(Ode *ode, OdeSymbol **symbols, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        symbols[i]->name = ode_fresh_name(ode, symbols[i]->item->name);
+static void name_all(Ode *ode, OdeSymbols list, size_t from, size_t to) {
+    for (size_t i = from; i < to; i++)
+        list.items[i]->name = ode_fresh_name(ode, list.items[i]->item->name);
 }
 
 // In XPPAUT the name of an `aux` is no symbol, and may be the same as one.
@@ -134,11 +133,10 @@ void ode_declare_symbols(Ode *ode) {
     declare_all(ode, ITEM_FIXED, ITEM_FIXED, &ode->variables);
     declare_all(ode, ITEM_FUNCTION, ITEM_FUNCTION, &functions);
     // What a user sees of a run comes first, so that in `aux i=i` the column keeps its name.
-    name_all(ode, ode->variables.items, ode->state_count);
-    name_all(ode, ode->constants.items, ode->constants.count);
+    name_all(ode, ode->variables, 0, ode->state_count);
+    name_all(ode, ode->constants, 0, ode->constants.count);
     name_columns(ode);
-    for (size_t i = ode->state_count; i < ode->variables.count; i++)
-        name_all(ode, &ode->variables.items[i], 1);
-    name_all(ode, functions.items, functions.count);
+    name_all(ode, ode->variables, ode->state_count, ode->variables.count);
+    name_all(ode, functions, 0, functions.count);
     attach_starts(ode);
 }

@@ -310,10 +310,3 @@ static OdePiece translate(Ode *ode, const OdeNode *node, OdeScope scope) {
 OdePiece ode_translate(Ode *ode, const OdeNode *formula) {
     return number(ode, formula, (OdeScope){0});
 }
-
-const char *ode_crossing(Ode *ode, const OdeNode *formula, bool rising) {
-    const bool is_difference = formula->kind == ODE_BINARY && strcmp(formula->text, "-") == 0;
-    const OdePiece left = ode_translate(ode, is_difference ? formula->args[0] : formula);
-    const OdePiece right = is_difference ? ode_translate(ode, formula->args[1]) : ode_literal("0");
-    return ode_binary(ode, rising ? ">=" : "<=", left, right).text;
-}

@@ -1,6 +1,6 @@
 // XPPAUT has short names that ignore case, short lines, and comparisons that bind as tightly as
 // powers. Its events watch a formula cross 0, and assign one after another.
-#include "compiler/exchange/xpp/write_ode.h"
+#include "compiler/exchange/xpp/xpp.h"
 
 #include "compiler/algebra/number.h"
 #include "compiler/base/text.h"

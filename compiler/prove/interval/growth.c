@@ -9,8 +9,6 @@
 
 #include <stdlib.h>
 
-typedef struct Growth Growth;
-
 enum {
     UNIT = 1512000000, // the order of X; it has the factors of the usual exponents
     // So that an order times an exponent fits in 64 bits.

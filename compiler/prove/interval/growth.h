@@ -4,12 +4,6 @@
 
 #include "compiler/prove/interval/tape.h"
 
-// A value that lies in coefficient * X^order, for a gauge X that is large.
-struct Growth {
-    Interval coefficient;
-    int64_t order; // in fixed point, so that orders cancel exactly
-};
-
 // Whether it is shown that nowhere in the box is each expression within its target. This looks
 // only at the variables that are unbounded, and serves when those are far from 0.
 bool tape_excludes_far(Tape *tape, const Interval *targets, const Interval *box);

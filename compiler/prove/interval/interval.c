@@ -216,10 +216,6 @@ Interval interval_rational(mpq_srcptr value) {
     return take(x);
 }
 
-Interval interval_pi(void) {
-    return (Interval){0x1.921fb54442d18p+1, 0x1.921fb54442d19p+1};
-}
-
 Interval interval_real_power(Interval a, Interval exponent) {
     if (exponent.lo == 0.5 && exponent.hi == 0.5)
         return square_root(a);

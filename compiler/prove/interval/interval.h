@@ -59,7 +59,6 @@ static inline double interval_middle(Interval a) {
 double interval_split_point(Interval a);
 
 Interval interval_rational(mpq_srcptr value);
-Interval interval_pi(void);
 Interval interval_add(Interval a, Interval b);
 Interval interval_sub(Interval a, Interval b);
 Interval interval_mul(Interval a, Interval b);

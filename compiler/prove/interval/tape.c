@@ -4,7 +4,6 @@
 
 #include "compiler/algebra/builtin.h"
 #include "compiler/algebra/costs.h"
-#include "compiler/prove/interval/growth.h"
 
 #include <string.h>
 
@@ -65,7 +64,7 @@ static Interval leaf_bounds(const Expr *e) {
     case EXPR_NUMBER:
         return interval_rational(e->number);
     case EXPR_PI:
-        return interval_pi();
+        return (Interval){0x1.921fb54442d18p+1, 0x1.921fb54442d19p+1};
     case EXPR_INFINITY:
         return (Interval){0x1p1023, INFINITY};
     default:
@@ -92,7 +91,7 @@ Tape *tape_new(Arena *arena, ExprPool *pool, ExprList expressions, ExprList vari
     for (size_t i = 0; i < variables.count; i++)
         tape->roots[i] = 1;
     tape->ratios = ARENA_NEW(arena, Interval, variables.count);
-    tape->growth = ARENA_NEW(arena, struct Growth, tape->step_count);
+    tape->growth = ARENA_NEW(arena, Growth, tape->step_count);
     for (size_t i = 0; i < tape->step_count; i++)
         if (tape->steps[i].kind == STEP_CONSTANT)
             tape->values[i] = leaf_bounds(tape->steps[i].node);

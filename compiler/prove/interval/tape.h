@@ -26,6 +26,12 @@ typedef struct {
     const Expr *node;
 } Step;
 
+// A value that lies in coefficient * X^order, for a gauge X that is large.
+typedef struct {
+    Interval coefficient;
+    int64_t order; // in fixed point, so that orders cancel exactly
+} Growth;
+
 typedef struct {
     Step *steps; // the variables come first
     size_t step_count, variable_count;
@@ -41,7 +47,7 @@ typedef struct {
     // divides 360) of a quantity that is comparable with the others.
     int *roots;
     // Scratch for growth.h, by step and by variable.
-    struct Growth *growth;
+    Growth *growth;
     size_t *extreme;
     Interval *ratios;
 } Tape;
