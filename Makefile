@@ -12,8 +12,8 @@ CONFIG := $(BUILD)/config
 found = $(shell sed -n 's/^$(1)=//p' $(CONFIG))
 
 INCLUDES = -I. -I$(BUILD) -D_GNU_SOURCE $(call found,INCLUDES)
-COMPILE = $(CC) -std=c11 $(INCLUDES) $(CPPFLAGS) $(WARNINGS) $(WERROR) -fno-math-errno \
-	-ffp-contract=off $(CFLAGS) $(SANITIZE) -MMD -MP
+COMPILE = $(CC) -std=c11 $(INCLUDES) $(CPPFLAGS) $(WARNINGS) $(call found,QUIET) $(WERROR) \
+	-fno-math-errno -ffp-contract=off $(CFLAGS) $(SANITIZE) -MMD -MP
 LINK = $(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS)
 
 PROGRAM_SOURCES := compiler/cli/main.c

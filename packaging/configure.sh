@@ -154,6 +154,8 @@ links stdio.h 'puts("")' '' || { fail "a C compiler, and \`$CC\` does not work" 
     echo "LAPACK_LIBRARIES=$libraries"
     find_tcc
     echo "INCLUDES=$includes"
+    # Newer versions of clang object to an enum's constant beside a double, though in C it is an int.
+    [ -z "$(macro stddef.h __clang__)" ] || echo QUIET=-Wno-enum-float-conversion
     echo "MACHINE=$($CC -dumpmachine)"
     for name in ar nm objcopy; do echo "$name=$($CC -print-prog-name=$name)"; done
     echo "FILES=$(found_files | cksum)"
