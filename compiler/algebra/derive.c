@@ -117,11 +117,10 @@ static unsigned variable_kind(const Expr *e) {
 }
 
 const Expr *expr_derive(ExprPool *pool, const Expr *e, const Expr *variable) {
-    ExprMap tangents = {.arena = arena_new()};
+    ARENA_SCRATCH(scratch);
+    ExprMap tangents = {.arena = scratch};
     expr_map_put(&tangents, variable, expr_integer(pool, 1));
-    const Expr *result = along(pool, e, variable_kind(variable), &tangents);
-    arena_free(tangents.arena);
-    return result;
+    return along(pool, e, variable_kind(variable), &tangents);
 }
 
 static int change_order(const void *left, const void *right) {

@@ -106,15 +106,13 @@ static const Expr *expand(Expander *expander, const Expr *e) {
 }
 
 const Expr *expr_expand(ExprPool *pool, const Expr *e) {
-    Expander expander = {pool, USUAL_TERM_BUDGET, true, {.arena = arena_new()}};
-    const Expr *result = expand(&expander, e);
-    arena_free(expander.memo.arena);
-    return result;
+    ARENA_SCRATCH(scratch);
+    Expander expander = {pool, USUAL_TERM_BUDGET, true, {.arena = scratch}};
+    return expand(&expander, e);
 }
 
 const Expr *expr_expand_outer(ExprPool *pool, const Expr *e, size_t budget) {
-    Expander expander = {pool, budget, false, {.arena = arena_new()}};
-    const Expr *result = expand(&expander, e);
-    arena_free(expander.memo.arena);
-    return result;
+    ARENA_SCRATCH(scratch);
+    Expander expander = {pool, budget, false, {.arena = scratch}};
+    return expand(&expander, e);
 }

@@ -358,12 +358,10 @@ static Printed print(ExprPrinter *printer, const Expr *e) {
 
 const char *expr_print(Arena *arena, const Expr *e, const ExprNames *names,
                        const Notation *notation) {
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     ExprPrinter printer = {scratch, names, notation, .known.arena = scratch};
     const char *text = print(&printer, e).text;
-    text = printer.too_long ? NULL : arena_copy(arena, text, strlen(text) + 1, 1);
-    arena_free(scratch);
-    return text;
+    return printer.too_long ? NULL : arena_copy(arena, text, strlen(text) + 1, 1);
 }
 
 const char *expr_text(Arena *arena, const Expr *e, const ExprNames *names) {

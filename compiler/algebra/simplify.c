@@ -321,7 +321,8 @@ static void pair_variables(Simplifier *simplifier, const Expr *e, ExprMap *there
 }
 
 static const Expr *simplify_one(Simplifier *simplifier, ExprPool *pool, const Expr *e) {
-    ExprMap there = {.arena = arena_new()}, back = there;
+    ARENA_SCRATCH(scratch);
+    ExprMap there = {.arena = scratch}, back = there;
     pair_variables(simplifier, e, &there, &back);
     const Expr *copy = expr_adopt(simplifier->pool, e, &there);
     const Expr *simple = expr_map_get(&simplifier->finished, copy);
@@ -331,12 +332,11 @@ static const Expr *simplify_one(Simplifier *simplifier, ExprPool *pool, const Ex
     }
     if (simple != copy && !expr_pool_overflowed(simplifier->pool))
         e = expr_adopt(pool, simple, &back);
-    arena_free(there.arena);
     return e;
 }
 
 void expr_simplify_all(ExprPool *pool, const Expr **list, size_t count) {
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     const ExprMap empty = {.arena = arena};
     Simplifier simplifier = {expr_pool_new(arena), arena, empty, empty, empty, empty, 0};
     size_t spent = 0;
@@ -346,7 +346,6 @@ void expr_simplify_all(ExprPool *pool, const Expr **list, size_t count) {
         spent += simplifier.work;
         simplifier.work = 0;
     }
-    arena_free(arena);
 }
 
 const Expr *expr_simplify(ExprPool *pool, const Expr *e) {

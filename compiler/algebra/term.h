@@ -4,10 +4,7 @@
 
 #include "compiler/algebra/expr.h"
 
-typedef struct {
-    const Expr *const *items;
-    size_t count;
-} ExprSlice;
+typedef LIST_OF(const Expr *const) ExprSlice;
 
 // The terms of a sum or the factors of a product, as `kind` says; anything else is a list of one,
 // which points at `*e`.

@@ -50,11 +50,11 @@ static void list_nodes(Arena *arena, const Expr *e, ExprMap *seen, ExprList *lis
 }
 
 ExprList expr_nodes(Arena *arena, const Expr *const *roots, size_t count) {
-    ExprMap seen = {.arena = arena_new()};
+    ARENA_SCRATCH(scratch);
+    ExprMap seen = {.arena = scratch};
     ExprList list = {0};
     for (size_t i = 0; i < count; i++)
         list_nodes(arena, roots[i], &seen, &list);
-    arena_free(seen.arena);
     return list;
 }
 
@@ -73,11 +73,10 @@ static bool search(const Expr *e, const Expr *part, ExprMap *seen, size_t *visit
 }
 
 bool expr_contains(const Expr *e, const Expr *part) {
-    ExprMap seen = {.arena = arena_new()};
+    ARENA_SCRATCH(scratch);
+    ExprMap seen = {.arena = scratch};
     size_t visits = 0;
-    const bool found = search(e, part, &seen, &visits);
-    arena_free(seen.arena);
-    return found;
+    return search(e, part, &seen, &visits);
 }
 
 const Expr *expr_rewrite(ExprPool *pool, const Expr *e, ExprRule rule, void *context,
@@ -106,11 +105,10 @@ const Expr *expr_substitute(ExprPool *pool, const Expr *e, ExprMap *map) {
 }
 
 const Expr *expr_replace(ExprPool *pool, const Expr *e, const Expr *from, const Expr *to) {
-    ExprMap map = {.arena = arena_new()};
+    ARENA_SCRATCH(scratch);
+    ExprMap map = {.arena = scratch};
     expr_map_put(&map, from, to);
-    const Expr *result = expr_substitute(pool, e, &map);
-    arena_free(map.arena);
-    return result;
+    return expr_substitute(pool, e, &map);
 }
 
 static const Expr *adopt_rule(void *pool, const Expr *node) {
@@ -124,8 +122,9 @@ const Expr *expr_adopt(ExprPool *pool, const Expr *e, ExprMap *memo) {
 }
 
 const Expr *expr_at_time(ExprPool *pool, const Expr *e, const Expr *time) {
-    ExprMap map = {.arena = arena_new()};
-    const ExprList nodes = expr_nodes(map.arena, &e, 1);
+    ARENA_SCRATCH(scratch);
+    ExprMap map = {.arena = scratch};
+    const ExprList nodes = expr_nodes(scratch, &e, 1);
     for (size_t i = 0; i < nodes.count; i++) {
         const Expr *node = nodes.items[i];
         if (node->kind == EXPR_TIME)
@@ -133,9 +132,7 @@ const Expr *expr_at_time(ExprPool *pool, const Expr *e, const Expr *time) {
         else if (node->kind == EXPR_STATE)
             expr_map_put(&map, node, expr_delayed(pool, node->index, time));
     }
-    const Expr *result = expr_substitute(pool, e, &map);
-    arena_free(map.arena);
-    return result;
+    return expr_substitute(pool, e, &map);
 }
 
 static const Expr *undelay_rule(void *pool, const Expr *node) {
@@ -145,8 +142,7 @@ static const Expr *undelay_rule(void *pool, const Expr *node) {
 const Expr *expr_undelayed(ExprPool *pool, const Expr *e) {
     if (!(e->uses & USES_DELAYED))
         return e;
-    ExprMap memo = {.arena = arena_new()};
-    const Expr *result = expr_rewrite(pool, e, undelay_rule, pool, &memo);
-    arena_free(memo.arena);
-    return result;
+    ARENA_SCRATCH(scratch);
+    ExprMap memo = {.arena = scratch};
+    return expr_rewrite(pool, e, undelay_rule, pool, &memo);
 }

@@ -5,10 +5,7 @@
 #include "compiler/algebra/expr.h"
 
 // A growing list.
-typedef struct {
-    const Expr **items;
-    size_t count;
-} ExprList;
+typedef LIST_OF(const Expr *) ExprList;
 
 void expr_list_add(Arena *arena, ExprList *list, const Expr *e);
 

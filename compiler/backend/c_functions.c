@@ -129,7 +129,7 @@ static void define_rates(CWriter *w) {
 
 // Counts the entries first, since a term that every rate shares makes n^2 of them.
 static bool jacobian_fits(const CWriter *w) {
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     const size_t n = w->model->state_count, variables = n + w->system->read_count;
     const ExprList nodes = expr_nodes(scratch, w->system->rates, n);
     size_t *reach = ARENA_NEW(scratch, size_t, nodes.count), total = 0;
@@ -145,7 +145,6 @@ static bool jacobian_fits(const CWriter *w) {
     }
     for (size_t i = 0; i < n; i++)
         total += *(const size_t *)expr_map_get(&reach_of, w->system->rates[i]);
-    arena_free(scratch);
     return total <= (w->options->native ? MOST_NATIVE_ENTRIES : MOST_ENTRIES) + SPARSE_ROW * n;
 }
 

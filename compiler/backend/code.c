@@ -32,10 +32,7 @@ typedef struct {
 
 static const uint32_t NO_STORE = UINT32_MAX;
 
-typedef struct {
-    const Op **items;
-    size_t count;
-} OpList;
+typedef LIST_OF(const Op *) OpList;
 
 struct Code {
     Arena *arena;

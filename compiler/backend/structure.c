@@ -86,7 +86,7 @@ static bool vanishes(const Expr *e, const ExprMap *vanishing) {
 }
 
 bool has_ratios(const Expr *const *list, size_t count) {
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     const ExprList nodes = expr_nodes(scratch, list, count);
     ExprMap vanishing = {.arena = scratch};
     bool found = false;
@@ -97,7 +97,6 @@ bool has_ratios(const Expr *const *list, size_t count) {
         found =
             e->kind == EXPR_POWER && e->args[1]->value < 0 && expr_map_get(&vanishing, e->args[0]);
     }
-    arena_free(scratch);
     return found;
 }
 

@@ -10,6 +10,12 @@ typedef struct Arena Arena;
 Arena *arena_new(void);
 void arena_free(Arena *arena);
 
+// Declares an arena that is freed when its block is left.
+#define ARENA_SCRATCH(name) Arena *name __attribute__((cleanup(arena_leave))) = arena_new()
+static inline void arena_leave(Arena **arena) {
+    arena_free(*arena);
+}
+
 // Zeroed room for `count` items.
 void *arena_alloc(Arena *arena, size_t count, size_t size);
 void *arena_copy(Arena *arena, const void *items, size_t count, size_t size);
@@ -24,6 +30,13 @@ void arena_defer(Arena *arena, void (*release)(void *), void *resource);
 void *arena_grow(Arena *arena, void *items, size_t count, size_t size);
 
 #define ARENA_NEW(arena, Type, count) ((Type *)arena_alloc((arena), (count), sizeof(Type)))
+
+// NOLINTNEXTLINE(bugprone-macro-parentheses): a type cannot stand in brackets
+#define LIST_OF(Type) \
+    struct {          \
+        Type *items;  \
+        size_t count; \
+    }
 
 #define ARENA_APPEND(make_room, arena, items, count, ...)                 \
     do {                                                                  \

@@ -174,11 +174,10 @@ int main(int argc, char **argv) {
     __flint_set_memory_functions(memory_new, memory_zeroed, memory_resize, free);
 #endif
     signal(SIGXFSZ, SIG_IGN); // a limit on file size is then a write error like any other
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     PpmError error = {0};
     const PpmStatus status = dispatch(arena, argc, argv, &error);
     if (status != PPM_OK && error.message[0])
         fprintf(stderr, "ppm: %s\n", error.message);
-    arena_free(arena);
     return (int)status;
 }

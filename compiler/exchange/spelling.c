@@ -187,11 +187,12 @@ static void suggest_name(const Namer *namer, const Expr *e, const char *name) {
 NamedTerms spelling_name_terms(Speller *speller, const ExportPlan *plan, const Expr **values,
                                size_t count) {
     const Model *model = plan->model;
-    Namer namer = {speller, model->pool, {.arena = arena_new()}, {0}};
-    const ExprList nodes = expr_nodes(namer.parts.arena, values, count);
+    ARENA_SCRATCH(scratch);
+    Namer namer = {speller, model->pool, {.arena = scratch}, {0}};
+    const ExprList nodes = expr_nodes(scratch, values, count);
     for (size_t i = 0; i < nodes.count; i++) {
         const Expr *e = nodes.items[i];
-        expr_map_put(&namer.parts, e, ARENA_NEW(namer.parts.arena, SpeltPart, 1));
+        expr_map_put(&namer.parts, e, ARENA_NEW(scratch, SpeltPart, 1));
         for (size_t j = 0; j < e->count; j++)
             part_of(&namer, e->args[j])->users++;
     }
@@ -201,12 +202,11 @@ NamedTerms spelling_name_terms(Speller *speller, const ExportPlan *plan, const E
         suggest_name(&namer, model->terms[i].value, model->terms[i].name);
     for (size_t i = 0; i < model->state_count; i++)
         suggest_name(&namer, plan->free_rates[i],
-                     arena_format(namer.parts.arena, "%s_rate", model->states[i].name));
+                     arena_format(scratch, "%s_rate", model->states[i].name));
     for (size_t i = 0; i < nodes.count; i++)
         spell_part(&namer, nodes.items[i]);
     for (size_t i = 0; i < count; i++)
         values[i] = part_of(&namer, values[i])->spelt;
-    arena_free(namer.parts.arena);
     return namer.terms;
 }
 

@@ -36,10 +36,7 @@ typedef struct {
     const Expr *value;
 } NamedTerm;
 
-typedef struct {
-    NamedTerm *items;
-    size_t count;
-} NamedTerms;
+typedef LIST_OF(NamedTerm) NamedTerms;
 
 // Replaces the parts of `values` that are shared or long by symbols, and returns what those stand
 // for, each after those that it uses.

@@ -56,12 +56,11 @@ static void report_circle(Judge *judge, ExprList circle) {
 static bool is_excused(const Judge *judge, const Expr *e) {
     if (!e || !judge->faulty.count)
         return !e;
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     const ExprList nodes = expr_nodes(scratch, &e, 1);
     bool found = false;
     for (size_t i = 0; i < nodes.count && !found; i++)
         found = expr_map_get(&judge->faulty, nodes.items[i]) != NULL;
-    arena_free(scratch);
     return found;
 }
 

@@ -66,7 +66,7 @@ Jacobian model_jacobian(const Model *model) {
 }
 
 void jacobian_simplify(ExprPool *pool, Jacobian *jacobian) {
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     ExprList values = {0};
     for (size_t i = 0; i < jacobian->matrix_count; i++)
         for (size_t j = 0; j < jacobian->matrices[i].count; j++)
@@ -82,11 +82,10 @@ void jacobian_simplify(ExprPool *pool, Jacobian *jacobian) {
         }
         matrix->count = kept;
     }
-    arena_free(scratch);
 }
 
 bool jacobian_is_printable(const Jacobian *jacobian, const ExprNames *names) {
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     size_t total = 0;
     bool fits = true;
     for (size_t i = 0; i < jacobian->matrix_count; i++) {
@@ -97,7 +96,6 @@ bool jacobian_is_printable(const Jacobian *jacobian, const ExprNames *names) {
             fits = text && total <= EXPR_MAX_PRINTED_IN_ALL;
         }
     }
-    arena_free(scratch);
     return fits;
 }
 

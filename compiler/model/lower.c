@@ -195,11 +195,10 @@ static const Expr *lower_delayed(Lowering *lowering, const Node *call, Frame *fr
         return delayed;
     }
     const Expr *delayed = expr_at_time(lowering->pool, value, time);
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     const ExprList nodes = expr_nodes(scratch, &delayed, 1);
     for (size_t i = 0; i < nodes.count; i++)
         note_delay(lowering, nodes.items[i], call);
-    arena_free(scratch);
     return lowering_spend(lowering, STEPS_PER_SHIFT * nodes.count, call->span) ? delayed : NULL;
 }
 

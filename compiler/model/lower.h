@@ -20,10 +20,7 @@ typedef struct {
     long at[LIMIT_RANK];
 } Indices;
 
-typedef struct {
-    Indices *items;
-    size_t count;
-} Elements;
+typedef LIST_OF(Indices) Elements;
 
 // Where the parts of a state or parameter were written.
 typedef struct {

@@ -73,14 +73,14 @@ ExprPoint model_start(const Model *model) {
     double *states = ARENA_NEW(arena, double, model->state_count);
     double *params = ARENA_NEW(arena, double, model->param_count);
     const ExprPoint point = {.states = states, .params = params};
-    ExprMap known = {.arena = arena_new()};
+    ARENA_SCRATCH(scratch);
+    ExprMap known = {.arena = scratch};
     for (size_t i = 0; i < model->param_count + model->state_count; i++) {
         const Expr *variable = model->order[i], *definition = variable_definition(model, variable);
         double *values = variable->kind == EXPR_STATE ? states : params;
         values[variable->index] =
             definition ? expr_evaluate_shared(definition, &point, &known) : NAN;
     }
-    arena_free(known.arena);
     return point;
 }
 
@@ -89,7 +89,7 @@ static const Expr *write_out(const Model *model, const Expr *e, const Expr *cons
                              size_t free_count, bool keeps_numbers) {
     if (!(e->uses & USES_PARAM))
         return e;
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     ExprMap values = {.arena = scratch};
     for (size_t i = 0; i < free_count; i++)
         expr_map_put(&values, free[i], free[i]);
@@ -100,9 +100,7 @@ static const Expr *write_out(const Model *model, const Expr *e, const Expr *cons
             (!keeps_numbers || (definition->uses & USES_PARAM)))
             expr_map_put(&values, variable, expr_substitute(model->pool, definition, &values));
     }
-    const Expr *result = expr_substitute(model->pool, e, &values);
-    arena_free(scratch);
-    return result;
+    return expr_substitute(model->pool, e, &values);
 }
 
 const Expr *model_inline_derived(const Model *model, const Expr *e) {

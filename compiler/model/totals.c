@@ -134,14 +134,15 @@ static void cancel_leads(ChangingSum *row, const ChangingSum *first) {
 
 // `roots` holds n states and then their changes. NULL unless they are shown to have a total.
 static const Expr *weighted_sum(ExprPool *pool, const Expr **roots, size_t n, PolyLimits limits) {
-    PolyRing *ring = poly_ring_new(arena_new(), pool, roots, 2 * n, limits);
-    Fraction *changes = ARENA_NEW(ring->arena, Fraction, n);
+    ARENA_SCRATCH(scratch);
+    PolyRing *ring = poly_ring_new(scratch, pool, roots, 2 * n, limits);
+    Fraction *changes = ARENA_NEW(scratch, Fraction, n);
     const Poly *common = poly_integer(ring, 1);
     for (size_t i = 0; i < n && !ring->failed; i++) {
         changes[i] = fraction_of(ring, roots[n + i]);
         common = poly_mul(common, fraction_new(changes[i].denominator, common).numerator);
     }
-    ChangingSum *rows = ARENA_NEW(ring->arena, ChangingSum, n), *last = &rows[n - 1];
+    ChangingSum *rows = ARENA_NEW(scratch, ChangingSum, n), *last = &rows[n - 1];
     for (size_t i = 0; i < n && !ring->failed; i++) {
         rows[i].change =
             poly_mul(changes[i].numerator, poly_divide(common, changes[i].denominator));
@@ -154,9 +155,7 @@ static const Expr *weighted_sum(ExprPool *pool, const Expr **roots, size_t n, Po
             fraction_new(poly_coefficient(last->sum, i, 1), poly_leading(last->sum, n - 1));
         sum = expr_add(pool, sum, expr_mul(pool, roots[i], fraction_expr(weight)));
     }
-    sum = ring->failed ? NULL : sum;
-    arena_free(ring->arena);
-    return sum;
+    return ring->failed ? NULL : sum;
 }
 
 // Most totals are plain sums, whose terms cancel at sight however many they are.

@@ -21,10 +21,9 @@ static double written_size(const Expr *e, ExprMap *memo) {
 }
 
 double expr_written_size(const Expr *e) {
-    ExprMap memo = {.arena = arena_new()};
-    const double size = written_size(e, &memo);
-    arena_free(memo.arena);
-    return size;
+    ARENA_SCRATCH(scratch);
+    ExprMap memo = {.arena = scratch};
+    return written_size(e, &memo);
 }
 
 static const Expr *write_fraction(Fraction f, const double *params, int depth);

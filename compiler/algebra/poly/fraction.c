@@ -293,21 +293,17 @@ Fraction fraction_reduce_roots(Fraction f) {
 const Expr *expr_factored(ExprPool *pool, const Expr *e, PpmBudget budget) {
     if (e->count == 0)
         return e;
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     PolyRing *ring = poly_ring_new(arena, pool, &e, 1, (PolyLimits){.budget = budget});
     const Expr *factored = fraction_expr(fraction_reduce_roots(fraction_of(ring, e)));
-    const Expr *result = ring->failed ? e : factored;
-    arena_free(arena);
-    return result;
+    return ring->failed ? e : factored;
 }
 
 bool expr_vanishes(ExprPool *pool, const Expr *e, PpmBudget budget) {
     if (e->count == 0)
         return expr_is(e, 0);
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     PolyRing *ring = poly_ring_new(arena, pool, &e, 1, (PolyLimits){.budget = budget});
     const Fraction f = fraction_reduce_roots(fraction_of(ring, e));
-    const bool vanishes = !ring->failed && poly_is_zero(f.numerator);
-    arena_free(arena);
-    return vanishes;
+    return !ring->failed && poly_is_zero(f.numerator);
 }

@@ -40,10 +40,7 @@ typedef struct {
 } Poly;
 
 // A growing list, for ARENA_PUSH.
-typedef struct {
-    const Poly **items;
-    size_t count;
-} PolyList;
+typedef LIST_OF(const Poly *) PolyList;
 
 // For operations written in terms of FLINT: fill in a blank's `value`, then seal it.
 Poly *poly_blank(PolyRing *ring);

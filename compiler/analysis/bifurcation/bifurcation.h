@@ -86,10 +86,7 @@ typedef struct {
     const PpmSample *low, *high; // the ends at which the first parameter is least and greatest
 } DiagramSpan;
 
-typedef struct {
-    DiagramSpan *items;
-    size_t count;
-} DiagramSpans;
+typedef LIST_OF(DiagramSpan) DiagramSpans;
 
 DiagramSpan stretch_span(const PpmBranch *branch, const PpmStretch *stretch);
 DiagramSpans diagram_spans(Arena *arena, const PpmDiagram *diagram);

@@ -14,12 +14,11 @@ typedef struct {
 } SignedFactors;
 
 static int assumed_sign(const Assumptions *assumptions, const Expr *e) {
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     Interval *box = ARENA_NEW(scratch, Interval, assumptions->positive.count);
     for (size_t i = 0; i < assumptions->positive.count; i++)
         box[i] = INTERVAL_NONNEGATIVE;
     const Interval bounds = expr_enclose(scratch, assumptions->pool, e, assumptions->positive, box);
-    arena_free(scratch);
     return interval_is_empty(bounds) ? 0 : bounds.lo >= 0 ? 1 : bounds.hi <= 0 ? -1 : 0;
 }
 

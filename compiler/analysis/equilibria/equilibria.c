@@ -65,10 +65,10 @@ static void search(Arena *arena, ModelMeaning meaning, PpmBudget budget, Equilib
 
 Equilibria equilibria_find(Arena *arena, const Model *model, EquilibriaOptions options,
                            PpmBudget budget) {
-    const ModelMeaning meaning = meaning_of(arena_new(), model, (ExprList){0});
+    ARENA_SCRATCH(scratch);
+    const ModelMeaning meaning = meaning_of(scratch, model, (ExprList){0});
     Equilibria result = {.model = model, .options = options, .obstacle = meaning.obstacle};
     if (!result.obstacle.kind && model->state_count <= EQUILIBRIA_MOST_STATES)
         search(arena, meaning, budget, &result);
-    arena_free(meaning.arena);
     return result;
 }

@@ -50,7 +50,8 @@ static ExprList relations_of(Arena *arena, const Problem *shape, size_t state_co
 
 // Whether no relation is seen to fail at the root. A strict inequality may hold in the limit.
 static bool holds_at(const Solver *solver, const EquilibriumFamily *family, const Root *root) {
-    BallPoint point = ball_point(arena_new(), solver->pool, FIRST_PRECISION);
+    ARENA_SCRATCH(scratch);
+    BallPoint point = ball_point(scratch, solver->pool, FIRST_PRECISION);
     for (size_t i = 0; i < solver->state_count; i++)
         ball_give(&point, expr_leaf(solver->pool, EXPR_STATE, i), root->values + i);
     bool holds = true;
@@ -64,13 +65,12 @@ static bool holds_at(const Solver *solver, const EquilibriumFamily *family, cons
         holds = arb_is_finite(gap) &&
                 relation_holds((Relation)relation->index, sign == SIGN_UNKNOWN ? 0 : sign);
     }
-    arena_free(point.arena);
     return holds;
 }
 
 // Whether `e` is shown to be 0 on the family: outright, or as a multiple of one of its equations.
 static bool vanishes_on(const Solver *solver, const Problem *shape, const Expr *e) {
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     e = expr_at_form(shape, e);
     const ExprList all = expr_list_with(arena, shape->equations, e);
     PolyRing *ring = poly_ring_new(arena, solver->pool, all.items, all.count,
@@ -80,7 +80,6 @@ static bool vanishes_on(const Solver *solver, const Problem *shape, const Expr *
     for (size_t i = 0; i < shape->equations.count && !vanishes; i++)
         vanishes = poly_divide(p, fraction_of(ring, shape->equations.items[i]).numerator);
     vanishes &= !ring->failed;
-    arena_free(arena);
     return vanishes;
 }
 

@@ -106,10 +106,9 @@ static const Expr *tidy_within(void *context, const Expr *e) {
 }
 
 static const Expr *tidy_inside(const Assumptions *assumptions, const Expr *e) {
-    ExprMap memo = {.arena = arena_new()};
-    e = expr_rewrite(assumptions->pool, e, tidy_within, (void *)assumptions, &memo);
-    arena_free(memo.arena);
-    return e;
+    ARENA_SCRATCH(scratch);
+    ExprMap memo = {.arena = scratch};
+    return expr_rewrite(assumptions->pool, e, tidy_within, (void *)assumptions, &memo);
 }
 
 const Expr *tidy_formula(const Assumptions *assumptions, const Expr *e) {

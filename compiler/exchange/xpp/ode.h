@@ -107,10 +107,7 @@ struct OdeSymbol {
     OdePiece assigned; // earlier in the event being translated, if it has text
 };
 
-typedef struct {
-    OdeSymbol **items;
-    size_t count;
-} OdeSymbols;
+typedef LIST_OF(OdeSymbol *) OdeSymbols;
 
 // Functions that XPPAUT has and models define for themselves.
 typedef enum { HELPER_HEAV, HELPER_ATAN2, HELPER_MOD, HELPER_COUNT } OdeHelper;

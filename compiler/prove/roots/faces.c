@@ -7,16 +7,15 @@
 #include "compiler/prove/roots/solver.h"
 
 const Expr *expr_along_ray(ExprPool *pool, const Expr *e, ExprList zeros, bool diagonal) {
-    ExprMap map = {.arena = arena_new()};
+    ARENA_SCRATCH(scratch);
+    ExprMap map = {.arena = scratch};
     const Expr *small = expr_leaf(pool, EXPR_SYMBOL, SYMBOL_SMALL);
     for (size_t i = 0; i < zeros.count; i++) {
         const Expr *direction =
             expr_leaf(pool, EXPR_SYMBOL, SYMBOL_FIRST_DIRECTION + zeros.items[i]->index);
         expr_map_put(&map, zeros.items[i], diagonal ? small : expr_mul(pool, direction, small));
     }
-    e = expr_substitute(pool, e, &map);
-    arena_free(map.arena);
-    return e;
+    return expr_substitute(pool, e, &map);
 }
 
 static const Expr *with_zeros(ExprPool *pool, const Expr *e, ExprList zeros) {

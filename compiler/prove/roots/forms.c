@@ -19,16 +19,15 @@ void expr_map_roots(ExprPool *pool, ExprMap *map, ExprList nodes, const Expr *ro
 }
 
 const Expr *expr_at_form(const Problem *form, const Expr *e) {
-    ExprMap map = {.arena = arena_new()};
-    const ExprList nodes = expr_nodes(map.arena, &e, 1);
+    ARENA_SCRATCH(scratch);
+    ExprMap map = {.arena = scratch};
+    const ExprList nodes = expr_nodes(scratch, &e, 1);
     for (size_t i = 0; i < form->keys.count; i++)
         if (form->keys.items[i]->kind == EXPR_STATE)
             expr_map_put(&map, form->keys.items[i], form->values.items[i]);
         else
             expr_map_roots(form->pool, &map, nodes, form->keys.items[i], form->values.items[i]);
-    e = problem_substitute(form, e, &map);
-    arena_free(map.arena);
-    return e;
+    return problem_substitute(form, e, &map);
 }
 
 // A square root, up to its sign, with what is a square taken outside. `inside` gets the rest.
@@ -76,7 +75,7 @@ static Quadratic solve_quadratic(const Poly *p, size_t v) {
 
 // The roots of an equation that is quadratic in its only unknown, or in the square of it.
 static Quadratic read_quadratic(const Solver *solver, const Expr *equation) {
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     PolyRing *ring = poly_ring_new(arena, solver->pool, &equation, 1,
                                    (PolyLimits){solver->budget, .opaque_roots = true});
     const Poly *p = fraction_of(ring, equation).numerator;
@@ -91,7 +90,6 @@ static Quadratic read_quadratic(const Solver *solver, const Expr *equation) {
         q = solve_quadratic(p, unknown);
     if (ring->failed)
         q.unknown = NULL;
-    arena_free(arena);
     return q;
 }
 

@@ -76,7 +76,7 @@ bool system_solve(Solver *solver, const Problem *problem, Stage stage, Effort ef
     const Interval *box = problem_box(problem);
     if (!box || solver_gives_up(solver, problem))
         return true;
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     Lifting lifting = {.solver = solver,
                        .problem = problem,
                        .ring = ring_for(arena, solver, problem, effort),
@@ -86,9 +86,7 @@ bool system_solve(Solver *solver, const Problem *problem, Stage stage, Effort ef
         system_decompose(system, stage, visit);
     if (lifting.undecided)
         solver_add_gap(solver, GAP_SINGULAR, problem, box);
-    const bool finished = !lifting.ring->failed;
-    arena_free(arena);
-    return finished;
+    return !lifting.ring->failed;
 }
 
 // The variable of a linear link, in those that have none.

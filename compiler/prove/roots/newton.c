@@ -230,7 +230,7 @@ static Refiner refiner_new(Arena *arena, Newton *newton, const Interval *box) {
 static bool refine(const Refiner *refiner, arb_ptr x, slong precision) {
     const Newton *newton = refiner->newton;
     const slong n = (slong)newton->unknowns.count;
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     BallPoint point = ball_point(arena, newton->pool, precision);
     arb_ptr centre = balls_new(arena, 3 * (size_t)n + 1), offsets = centre + n,
             values = offsets + n, next = values + n;
@@ -253,7 +253,6 @@ static bool refine(const Refiner *refiner, arb_ptr x, slong precision) {
                   bits > (double)(-2 * precision) && arb_rel_accuracy_bits(next) < precision - 64;
         arb_set(x + i, next);
     }
-    arena_free(arena);
     return gained;
 }
 
@@ -312,7 +311,7 @@ static const Expr **exact_coordinates(const Solver *solver, const Newton *newton
 void newton_accept(Solver *solver, const Problem *problem, Newton *newton, const Interval *box,
                    const Interval *region) {
     const size_t n = newton->unknowns.count;
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     arb_ptr x = balls_new(arena, n);
     for (size_t i = 0; i < n; i++)
         ball_set_interval(x + i, box[i]);
@@ -337,5 +336,4 @@ void newton_accept(Solver *solver, const Problem *problem, Newton *newton, const
     solver_add_root(solver, root);
     if (verdict == VERDICT_UNSURE)
         solver_add_gap(solver, GAP_SINGULAR, problem, box);
-    arena_free(arena);
 }

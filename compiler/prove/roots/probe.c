@@ -112,7 +112,7 @@ void solve_by_probing(Solver *solver, const Problem *problem) {
     const Interval *domain = problem_box(problem);
     if (!domain || n != problem->equations.count || !newton_is_affordable(n, solver->budget))
         return;
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     Newton *newton = newton_new(arena, solver->pool, problem->equations, problem->unknowns);
     RootProbe probe = probe_new(arena, newton, domain, solver->budget);
     for (size_t start = 0; start < STARTS && newton_is_affordable(n, solver->budget); start++) {
@@ -123,5 +123,4 @@ void solve_by_probing(Solver *solver, const Problem *problem) {
     }
     // What is left in doubt here is the business of the passes that prove.
     solver->gap_count = gaps;
-    arena_free(arena);
 }

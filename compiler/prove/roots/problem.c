@@ -106,11 +106,10 @@ Problem problem_applying(Problem problem, ExprMap *map) {
 }
 
 Problem problem_replacing(Problem problem, const Expr *from, const Expr *to) {
-    ExprMap map = {.arena = arena_new()};
+    ARENA_SCRATCH(scratch);
+    ExprMap map = {.arena = scratch};
     expr_map_put(&map, from, to);
-    problem = problem_applying(problem, &map);
-    arena_free(map.arena);
-    return problem;
+    return problem_applying(problem, &map);
 }
 
 bool need_is_met(Need need, int sign) {
@@ -134,7 +133,7 @@ static ExprList box_variables(Arena *arena, const Problem *problem) {
 }
 
 Interval *problem_box(const Problem *problem) {
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     const ExprList variables = box_variables(scratch, problem);
     Interval *box = ARENA_NEW(problem->arena, Interval, variables.count);
     for (size_t i = 0; i < variables.count; i++)
@@ -153,14 +152,10 @@ Interval *problem_box(const Problem *problem) {
     for (size_t i = 0; i < count && feasible; i++)
         feasible = problem->constraints[i].need == NEED_NONNEGATIVE ||
                    interval_magnitude(tape_result(tape, i)) > 0;
-    arena_free(scratch);
     return feasible ? box : NULL;
 }
 
 Interval problem_enclose(const Problem *problem, const Interval *box, const Expr *e) {
-    Arena *scratch = arena_new();
-    const Interval bounds =
-        expr_enclose(scratch, problem->pool, e, box_variables(scratch, problem), box);
-    arena_free(scratch);
-    return bounds;
+    ARENA_SCRATCH(scratch);
+    return expr_enclose(scratch, problem->pool, e, box_variables(scratch, problem), box);
 }

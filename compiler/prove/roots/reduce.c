@@ -39,7 +39,7 @@ static Problem name_root(Solver *solver, Problem problem, PolyVariable root) {
 // A root that is worth an unknown, or one whose `radicand` is NULL. Roots of numbers are worth it
 // only where the answer can be exact.
 static PolyVariable find_root(const Solver *solver, const Problem *problem) {
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     const PolyRing *ring =
         poly_ring_new(scratch, solver->pool, problem->equations.items, problem->equations.count,
                       (PolyLimits){.budget = solver->budget});
@@ -57,7 +57,6 @@ static PolyVariable find_root(const Solver *solver, const Problem *problem) {
         else if (variable->radicand->kind == EXPR_NUMBER)
             of_number = *variable;
     }
-    arena_free(scratch);
     return of_unknowns.radicand || !algebraic ? of_unknowns : of_number;
 }
 

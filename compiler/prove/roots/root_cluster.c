@@ -27,11 +27,10 @@ typedef struct {
 
 static void evaluate(void *context, bool derivative, const arb_t x, arb_t result) {
     const Rolle *rolle = context;
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     BallPoint point = ball_point(scratch, rolle->solver->pool, PRECISION);
     ball_give(&point, rolle->unknown, x);
     arb_set(result, ball_evaluate(&point, rolle->derivatives[rolle->order + derivative]));
-    arena_free(scratch);
 }
 
 // The value of x if it is a simple fraction at which the derivative of that order is 0; or NULL.
@@ -139,15 +138,13 @@ static bool try_simplest_point(Solver *solver, const Problem *problem, const Int
 }
 
 bool solve_at_origin(Solver *solver, const Problem *problem) {
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     const Interval *origin = ARENA_NEW(arena, Interval, problem->unknowns.count);
-    const bool settled = try_simplest_point(solver, problem, origin, arena);
-    arena_free(arena);
-    return settled;
+    return try_simplest_point(solver, problem, origin, arena);
 }
 
 void solve_cluster(Solver *solver, const Problem *problem, const Interval *box) {
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     const double margin =
         box[0].hi - box[0].lo + LEAST_MARGIN * interval_magnitude(box[0]) + LEAST_MARGIN_AT_ZERO;
     const Interval wider = {box[0].lo - OFF_CENTRE * margin, box[0].hi + margin};
@@ -156,5 +153,4 @@ void solve_cluster(Solver *solver, const Problem *problem, const Interval *box) 
         try_simplest_point(solver, problem, box, arena);
         solver_add_gap(solver, GAP_SINGULAR, problem, box);
     }
-    arena_free(arena);
 }

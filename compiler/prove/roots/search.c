@@ -365,7 +365,7 @@ static void bound_box(BoxSearch *search, Interval *box) {
 }
 
 static void search_box(Solver *solver, const Problem *problem, const Interval *whole) {
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     BoxSearch search = search_new(arena, solver, problem);
     bound_box(&search, push(&search, &search.unbounded, whole));
     Interval *box = ARENA_NEW(arena, Interval, search.n);
@@ -392,7 +392,6 @@ static void search_box(Solver *solver, const Problem *problem, const Interval *w
                            search.regions, search.clusters,  search.abandoned};
     for (size_t k = 0; k < sizeof lists / sizeof *lists; k++)
         free(lists[k].items);
-    arena_free(arena);
 }
 
 // With fewer equations than unknowns: fixes the extra ones and looks for a regular root strictly

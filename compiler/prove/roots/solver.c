@@ -17,7 +17,7 @@ Solver solver_new(Arena *arena, ExprPool *pool, size_t state_count, PpmBudget bu
 }
 
 static Interval *state_bounds(const Solver *solver, const Problem *problem, const Interval *box) {
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     Tape *tape =
         tape_new(scratch, solver->pool, (ExprList){problem->values.items, solver->state_count},
                  problem->unknowns);
@@ -25,7 +25,6 @@ static Interval *state_bounds(const Solver *solver, const Problem *problem, cons
     Interval *bounds = ARENA_NEW(solver->arena, Interval, solver->state_count);
     for (size_t i = 0; i < solver->state_count; i++)
         bounds[i] = tape_result(tape, i);
-    arena_free(scratch);
     return bounds;
 }
 

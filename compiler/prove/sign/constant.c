@@ -13,10 +13,9 @@ enum {
 };
 
 static int sign_by_balls(const Region *region, const Expr *e, slong precision) {
-    BallPoint point = ball_point(arena_new(), region->pool, precision);
-    const int sign = ball_sign(ball_evaluate(&point, e));
-    arena_free(point.arena);
-    return sign;
+    ARENA_SCRATCH(scratch);
+    BallPoint point = ball_point(scratch, region->pool, precision);
+    return ball_sign(ball_evaluate(&point, e));
 }
 
 int constant_sign(const Region *region, const Expr *e) {
@@ -33,13 +32,10 @@ int constant_sign(const Region *region, const Expr *e) {
 double constant_value(const Expr *e) {
     if (e->kind == EXPR_NUMBER)
         return e->value;
-    BallPoint point = ball_point(arena_new(), NULL, 2L * LOW_PRECISION);
+    ARENA_SCRATCH(scratch);
+    BallPoint point = ball_point(scratch, NULL, 2L * LOW_PRECISION);
     arb_srcptr ball = ball_evaluate(&point, e);
-    const double value = !arb_is_finite(ball)      ? NAN
-                         : arb_contains_zero(ball) ? 0
-                                                   : ball_middle(ball);
-    arena_free(point.arena);
-    return value;
+    return !arb_is_finite(ball) ? NAN : arb_contains_zero(ball) ? 0 : ball_middle(ball);
 }
 
 static int sign_in_limit(void *region, const Expr *e) {
@@ -67,10 +63,7 @@ typedef struct {
     long power;
 } PrimePower;
 
-typedef struct {
-    PrimePower *items;
-    size_t count;
-} PrimePowers;
+typedef LIST_OF(PrimePower) PrimePowers;
 
 static void add_primes(const Region *region, PrimePowers *list, mpz_srcptr whole, long sign) {
     fmpz_t n;

@@ -13,10 +13,7 @@ typedef struct {
     ExprList terms;
 } Coupling;
 
-typedef struct {
-    Coupling **items;
-    size_t count;
-} Couplings;
+typedef LIST_OF(Coupling *) Couplings;
 
 static Couplings couplings_of(const Region *region, ExprList terms) {
     Table places = {.arena = region->arena};

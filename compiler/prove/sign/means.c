@@ -133,8 +133,6 @@ bool prove_by_means(const Space *space, const Poly *p) {
     }
     if (!balance.share_count)
         return true;
-    Arena *arena = arena_new();
-    const bool balanced = is_balanced(&balance, arena);
-    arena_free(arena);
-    return balanced;
+    ARENA_SCRATCH(arena);
+    return is_balanced(&balance, arena);
 }

@@ -252,7 +252,7 @@ static ExprList ring_roots(const Region *region, const Expr *e) {
 }
 
 bool prove_polynomial(const Region *region, const Expr *e) {
-    Arena *arena = arena_new();
+    ARENA_SCRATCH(arena);
     const ExprList roots = ring_roots(region, e);
     PolyRing *ring = poly_ring_new(arena, region->pool, roots.items, roots.count,
                                    (PolyLimits){.budget = region->budget});
@@ -267,6 +267,5 @@ bool prove_polynomial(const Region *region, const Expr *e) {
         const Fraction f = fraction_reduce_roots(fraction_of(ring, e));
         proved = prove_product(&space, f.numerator, f.denominator) && !ring->failed;
     }
-    arena_free(arena);
     return proved;
 }

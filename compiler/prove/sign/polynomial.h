@@ -32,10 +32,7 @@ typedef struct {
     int sign; // 1, -1 or SIGN_UNKNOWN
 } Monomial;
 
-typedef struct {
-    Monomial *items;
-    size_t count;
-} Monomials;
+typedef LIST_OF(Monomial) Monomials;
 
 Monomials monomials_of(const Space *space, const Poly *p);
 // The sign of a polynomial in constants alone.

@@ -106,7 +106,7 @@ size_t region_find_axis(const Region *region, const Expr *variable) {
 }
 
 AxisList region_axes_in(const Region *region, const Expr *e) {
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     const ExprList nodes = expr_nodes(scratch, &e, 1);
     ppm_charge(region->budget.context, COST_NODE * (double)nodes.count);
     bool *occurs = ARENA_NEW(scratch, bool, region->count + 1);
@@ -117,7 +117,6 @@ AxisList region_axes_in(const Region *region, const Expr *e) {
     for (size_t i = 0; i < region->count; i++)
         if (occurs[i])
             ARENA_PUSH(region->arena, list.items, list.count, i);
-    arena_free(scratch);
     return list;
 }
 
@@ -129,24 +128,20 @@ ExprList region_variables(Arena *arena, const Region *region) {
 }
 
 Interval region_enclose(const Region *region, const Expr *e) {
-    Arena *scratch = arena_new();
+    ARENA_SCRATCH(scratch);
     Interval *box = ARENA_NEW(scratch, Interval, region->count);
     for (size_t i = 0; i < region->count; i++)
         box[i] = region->axes[i].range;
-    const Interval bounds =
-        expr_enclose(scratch, region->pool, e, region_variables(scratch, region), box);
-    arena_free(scratch);
-    return bounds;
+    return expr_enclose(scratch, region->pool, e, region_variables(scratch, region), box);
 }
 
 const Expr *region_at(const Region *region, const Expr *e, Point point) {
-    ExprMap values = {.arena = arena_new()};
+    ARENA_SCRATCH(scratch);
+    ExprMap values = {.arena = scratch};
     for (size_t i = 0; i < region->count; i++)
         if (point[i])
             expr_map_put(&values, region->axes[i].variable, point[i]);
-    e = expr_substitute(region->pool, e, &values);
-    arena_free(values.arena);
-    return e;
+    return expr_substitute(region->pool, e, &values);
 }
 
 const Expr *region_limit_at(const Region *region, const Expr *e, Point point) {

@@ -22,10 +22,7 @@ typedef struct {
 typedef const Expr **Point;
 
 // Places where a proof broke down, for witness.c to try. A coordinate may be NULL.
-typedef struct {
-    Point *items;
-    size_t count;
-} Hints;
+typedef LIST_OF(Point) Hints;
 
 // A value: the functions below return changed copies, which share their hints.
 typedef struct {
@@ -54,10 +51,7 @@ bool is_varying(const Expr *e);
 // Whether it is built from the axes and constants by the four operations alone.
 bool is_rational(const Region *region, const Expr *e);
 // The places of the axes that occur in `e`, rising.
-typedef struct {
-    size_t *items;
-    size_t count;
-} AxisList;
+typedef LIST_OF(size_t) AxisList;
 AxisList region_axes_in(const Region *region, const Expr *e);
 // The count, if there is none for that variable.
 size_t region_find_axis(const Region *region, const Expr *variable);

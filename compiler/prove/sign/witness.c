@@ -63,13 +63,12 @@ static bool is_admissible(const WitnessSearch *search, Point point) {
 
 // The sign of the value; 0 if it is finite, but too near 0 to have one.
 static int rough_sign(const Region *region, const Expr *e, Point point) {
-    BallPoint at = ball_point(arena_new(), region->pool, PRECISION);
+    ARENA_SCRATCH(scratch);
+    BallPoint at = ball_point(scratch, region->pool, PRECISION);
     for (size_t i = 0; i < region->count; i++)
         ball_give(&at, region->axes[i].variable, ball_evaluate(&at, point[i]));
     arb_srcptr value = ball_evaluate(&at, e);
-    const int sign = arb_is_finite(value) && arb_contains_zero(value) ? 0 : ball_sign(value);
-    arena_free(at.arena);
-    return sign;
+    return arb_is_finite(value) && arb_contains_zero(value) ? 0 : ball_sign(value);
 }
 
 static bool is_witness(const WitnessSearch *search, Point point) {
