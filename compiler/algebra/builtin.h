@@ -1,6 +1,5 @@
 // What is known of each built-in function; builtins.def is the table.
-#ifndef COMPILER_ALGEBRA_BUILTIN_H
-#define COMPILER_ALGEBRA_BUILTIN_H
+#pragma once
 
 #include "compiler/algebra/expr.h"
 
@@ -65,5 +64,3 @@ const Expr *stair_value(ExprPool *pool, const Expr *call, const Expr *whole);
 const char *relation_spelling(Relation relation);
 // Whether it holds between two values, given the sign of their difference.
 bool relation_holds(Relation relation, int sign);
-
-#endif

@@ -1,7 +1,6 @@
 // What the primitives of algebra and proof charge to a context, in nanoseconds of the reference
 // machine. doc/limits.md says how they are held to the clock.
-#ifndef COMPILER_ALGEBRA_COSTS_H
-#define COMPILER_ALGEBRA_COSTS_H
+#pragma once
 
 enum {
     COST_NODE = 100,     // finding or making an expression, with its constructor's sorting
@@ -36,5 +35,3 @@ static inline double cost_of_ball(long precision) {
     const double words = (double)precision / 64;
     return COST_BALL + words * words / 2;
 }
-
-#endif

@@ -1,7 +1,6 @@
 // Derivatives. The variables are t, states, parameters, symbols and delayed values; a delayed value
 // counts as a variable of its own, whatever its time depends on.
-#ifndef COMPILER_ALGEBRA_DERIVE_H
-#define COMPILER_ALGEBRA_DERIVE_H
+#pragma once
 
 #include "compiler/algebra/walk.h"
 
@@ -24,5 +23,3 @@ typedef struct {
 // time that grows with their number. `memo` may be shared by calls with the same `uses`. The
 // result lives in its arena, and is incomplete if the pool has overflowed.
 Gradient expr_gradient(ExprPool *pool, const Expr *e, unsigned uses, ExprMap *memo);
-
-#endif

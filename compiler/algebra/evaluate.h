@@ -1,6 +1,5 @@
 // The value of an expression in double precision, for when compiling it would not pay.
-#ifndef COMPILER_ALGEBRA_EVALUATE_H
-#define COMPILER_ALGEBRA_EVALUATE_H
+#pragma once
 
 #include "compiler/algebra/walk.h"
 
@@ -14,5 +13,3 @@ typedef struct {
 double expr_evaluate(const Expr *e, const ExprPoint *point);
 // The same, for many expressions at one point: `known` keeps the values of their shared parts.
 double expr_evaluate_shared(const Expr *e, const ExprPoint *point, ExprMap *known);
-
-#endif

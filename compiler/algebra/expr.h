@@ -8,8 +8,7 @@
 //    expr_expand flattens those;
 //  - numbers fold only where the result is exact and of modest size;
 //  - a rewrite may give a value where there was none (x/x is 1), but never changes one.
-#ifndef COMPILER_ALGEBRA_EXPR_H
-#define COMPILER_ALGEBRA_EXPR_H
+#pragma once
 
 #include "compiler/base/arena.h"
 #include "runtime/core/context.h"
@@ -156,5 +155,3 @@ static inline bool expr_is_fixed(const Expr *e) {
 static inline bool expr_calls(const Expr *e, Builtin function) {
     return e->kind == EXPR_CALL && e->index == function;
 }
-
-#endif

@@ -1,7 +1,6 @@
 // A notation is a table of forms. One layout of an expression (what goes above the line, which
 // term comes first, where brackets are needed) serves them all.
-#ifndef COMPILER_ALGEBRA_NOTATION_H
-#define COMPILER_ALGEBRA_NOTATION_H
+#pragma once
 
 #include "compiler/algebra/builtin.h"
 #include "compiler/algebra/print.h"
@@ -71,5 +70,3 @@ enum { EXPR_MAX_PRINTED_IN_ALL = 16 * EXPR_MAX_PRINTED_BYTES };
 // Returns NULL if the text is longer than EXPR_MAX_PRINTED_BYTES.
 const char *expr_print(Arena *arena, const Expr *e, const ExprNames *names,
                        const Notation *notation);
-
-#endif

@@ -1,6 +1,5 @@
 // Exact arithmetic on nodes that are numbers, and conversion to and from decimals.
-#ifndef COMPILER_ALGEBRA_NUMBER_H
-#define COMPILER_ALGEBRA_NUMBER_H
+#pragma once
 
 #include "compiler/algebra/expr.h"
 
@@ -20,5 +19,3 @@ const Expr *number_power(ExprPool *pool, const Expr *base, const Expr *exponent)
 const char *number_decimal(Arena *arena, mpq_srcptr value);
 // The shortest decimal that reads back as the finite `value`.
 const char *number_shortest(Arena *arena, double value);
-
-#endif

@@ -1,6 +1,5 @@
 // What the constructors share: raw nodes, and short-lived lists. Private to this folder.
-#ifndef COMPILER_ALGEBRA_POOL_H
-#define COMPILER_ALGEBRA_POOL_H
+#pragma once
 
 #include "compiler/algebra/expr.h"
 
@@ -21,5 +20,3 @@ void *pool_scratch(ExprPool *pool, size_t count, size_t size);
 const Expr *pool_release(ExprPool *pool, ScratchMark mark, const Expr *result);
 
 #define POOL_SCRATCH(pool, Type, count) ((Type *)pool_scratch((pool), (count), sizeof(Type)))
-
-#endif

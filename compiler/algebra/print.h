@@ -1,6 +1,5 @@
 // Expressions as people read them.
-#ifndef COMPILER_ALGEBRA_PRINT_H
-#define COMPILER_ALGEBRA_PRINT_H
+#pragma once
 
 #include "compiler/algebra/expr.h"
 
@@ -22,5 +21,3 @@ const char *expr_mathml(Arena *arena, const Expr *e, const ExprNames *names);
 // A name as mathematics: beta0 has a Greek letter and a subscript, as have β₁, x_1 and x[3].
 const char *name_latex(Arena *arena, const char *name);
 const char *name_mathml(Arena *arena, const char *name);
-
-#endif

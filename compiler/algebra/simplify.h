@@ -1,7 +1,6 @@
 // Rewrites that go beyond the constructors' canonical forms. Each gives up, returning what it has,
 // before an expression grows out of hand.
-#ifndef COMPILER_ALGEBRA_SIMPLIFY_H
-#define COMPILER_ALGEBRA_SIMPLIFY_H
+#pragma once
 
 #include "compiler/algebra/walk.h"
 
@@ -33,5 +32,3 @@ SplitPowers expr_split_powers(ExprPool *pool, const Expr *e);
 // Puts the powers back into `e`, a rewriting of `split->e`. NULL if a divisor is left that the
 // original did not have.
 const Expr *expr_join_powers(ExprPool *pool, const Expr *e, SplitPowers *split);
-
-#endif

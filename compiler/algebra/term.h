@@ -1,6 +1,5 @@
 // Views of an expression as a term of a sum, or as a factor of a product.
-#ifndef COMPILER_ALGEBRA_TERM_H
-#define COMPILER_ALGEBRA_TERM_H
+#pragma once
 
 #include "compiler/algebra/expr.h"
 
@@ -29,5 +28,3 @@ const Expr *expr_power_of(ExprPool *pool, const Expr *term, const Expr *kernel);
 
 // The canonical order, item by item.
 int expr_slice_order(ExprSlice a, ExprSlice b);
-
-#endif

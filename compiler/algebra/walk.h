@@ -1,6 +1,5 @@
 // Passes over the DAG that visit each shared node once.
-#ifndef COMPILER_ALGEBRA_WALK_H
-#define COMPILER_ALGEBRA_WALK_H
+#pragma once
 
 #include "compiler/algebra/expr.h"
 
@@ -45,5 +44,3 @@ const Expr *expr_adopt(ExprPool *pool, const Expr *e, ExprMap *memo);
 const Expr *expr_at_time(ExprPool *pool, const Expr *e, const Expr *time);
 // `e` with each delayed value replaced by the present one, as at an equilibrium.
 const Expr *expr_undelayed(ExprPool *pool, const Expr *e);
-
-#endif

@@ -1,6 +1,5 @@
 // Builds a standalone simulator.
-#ifndef COMPILER_BACKEND_BUILD_STANDALONE_H
-#define COMPILER_BACKEND_BUILD_STANDALONE_H
+#pragma once
 
 #include "compiler/model/model.h"
 #include "runtime/include/ppm_error.h"
@@ -9,5 +8,3 @@
 
 // Writes the executable's bytes to `out`.
 PpmStatus standalone_build(const Model *model, bool mpi, FILE *out, PpmError *error);
-
-#endif

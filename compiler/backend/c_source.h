@@ -1,6 +1,5 @@
 // A model as one self-contained C file: its descriptor, or its SIMD lanes for a sweep.
-#ifndef COMPILER_BACKEND_C_SOURCE_H
-#define COMPILER_BACKEND_C_SOURCE_H
+#pragma once
 
 #include "compiler/backend/system.h"
 #include "runtime/include/ppm_error.h"
@@ -25,5 +24,3 @@ CSource c_source(const System *system, const SourceOptions *options, PpmError *e
 CSource lane_source(const System *system, PpmLaneNeed need, const char *symbol);
 // What the system compiler needs for that, beside a choice of processor.
 #define LANE_FLAGS "-ffp-contract=fast"
-
-#endif

@@ -1,6 +1,5 @@
 // What the parts of c_source share.
-#ifndef COMPILER_BACKEND_C_WRITER_H
-#define COMPILER_BACKEND_C_WRITER_H
+#pragma once
 
 #include "compiler/backend/c_source.h"
 #include "compiler/backend/code.h"
@@ -27,5 +26,3 @@ CodeInput c_input(const void *context, const Expr *variable);
 
 void c_write_functions(CWriter *w);
 void c_write_tables(CWriter *w);
-
-#endif

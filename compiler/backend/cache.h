@@ -1,6 +1,5 @@
 // Shared libraries kept between runs, under XDG_CACHE_HOME. No failure here is an error.
-#ifndef COMPILER_BACKEND_CACHE_H
-#define COMPILER_BACKEND_CACHE_H
+#pragma once
 
 #include "compiler/base/arena.h"
 
@@ -12,5 +11,3 @@ const char *cache_folder(Arena *arena);
 const char *cache_find(Arena *arena, const char *folder, const char *key);
 // Moves the library at `path`, which is on the same file system, into the cache.
 void cache_store(Arena *arena, const char *folder, const char *key, const char *path);
-
-#endif

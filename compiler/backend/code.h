@@ -3,8 +3,7 @@
 // Each has the form `static void name(const INPUT *in, TYPE *restrict out)`. Shared operations are
 // computed once, and those that depend only on parameters can be left to a function of their own,
 // which a run calls once.
-#ifndef COMPILER_BACKEND_CODE_H
-#define COMPILER_BACKEND_CODE_H
+#pragma once
 
 #include "compiler/algebra/expr.h"
 #include "compiler/base/text.h"
@@ -51,5 +50,3 @@ void code_prelude(Text *out);
 void code_number(Text *out, double value);
 // A string literal, or 0 for NULL.
 void code_string(Text *out, const char *string);
-
-#endif

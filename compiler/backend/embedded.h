@@ -1,6 +1,5 @@
 // The parts of the runtime that ppm carries inside itself, so that it needs no files of its own.
-#ifndef COMPILER_BACKEND_EMBEDDED_H
-#define COMPILER_BACKEND_EMBEDDED_H
+#pragma once
 
 #include "compiler/base/text.h"
 
@@ -10,5 +9,3 @@ void embedded_header(Text *out, const char *path);
 
 // The object file that is all of a standalone simulator but its model.
 const char *embedded_simulator(size_t *length);
-
-#endif

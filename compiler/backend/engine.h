@@ -1,6 +1,5 @@
 // Turns a model into a descriptor that the runtime can run, and compiles it again on request.
-#ifndef COMPILER_BACKEND_ENGINE_H
-#define COMPILER_BACKEND_ENGINE_H
+#pragma once
 
 #include "compiler/backend/system.h"
 #include "runtime/simulator/simulator.h"
@@ -19,5 +18,3 @@ typedef struct {
 Engine *engine_start(const Model *model, PpmEngine kind, FILE *messages, PpmError *error);
 // The same with the Jacobian, and on libtcc until the sweep has said which native code it wants.
 Engine *engine_for_sweep(const Model *model, PpmEngine kind, FILE *messages, PpmError *error);
-
-#endif

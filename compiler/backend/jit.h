@@ -1,12 +1,9 @@
 // The libtcc engine: compiles C in memory, with no compiler or headers on the machine. In a build
 // without libtcc, the system compiler stands in.
-#ifndef COMPILER_BACKEND_JIT_H
-#define COMPILER_BACKEND_JIT_H
+#pragma once
 
 #include "compiler/base/arena.h"
 #include "runtime/include/ppm_error.h"
 
 // Returns the address of `symbol`, valid as long as the arena, or NULL.
 const void *jit_compile(Arena *arena, const char *source, const char *symbol, PpmError *error);
-
-#endif

@@ -1,6 +1,5 @@
 // Compiles a list of expressions into a function, in memory, for the analyses.
-#ifndef COMPILER_BACKEND_KERNEL_H
-#define COMPILER_BACKEND_KERNEL_H
+#pragma once
 
 #include "compiler/algebra/expr.h"
 #include "runtime/include/ppm_error.h"
@@ -12,5 +11,3 @@ typedef void (*Kernel)(const double *inputs, double *outputs);
 // The kernel lasts as long as the pool. Returns NULL on failure.
 Kernel kernel_compile(ExprPool *pool, const Expr *const *inputs, size_t input_count,
                       const Expr *const *outputs, size_t output_count, PpmError *error);
-
-#endif

@@ -1,6 +1,5 @@
 // The native engine: the system compiler builds a shared library for this processor.
-#ifndef COMPILER_BACKEND_NATIVE_H
-#define COMPILER_BACKEND_NATIVE_H
+#pragma once
 
 #include "compiler/backend/c_source.h"
 
@@ -8,5 +7,3 @@
 // add to the usual ones.
 const void *native_compile(Arena *arena, CSource source, const char *flags, const char *symbol,
                            PpmError *error);
-
-#endif

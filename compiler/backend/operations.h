@@ -2,8 +2,7 @@
 //
 // Operations are hash-consed in their turn, which finds sharing that the expressions do not show:
 // the sqrt(x) in x^(3/2), or the k*x in both k*x*y and k*x*z.
-#ifndef COMPILER_BACKEND_OPERATIONS_H
-#define COMPILER_BACKEND_OPERATIONS_H
+#pragma once
 
 #include "compiler/algebra/walk.h"
 #include "compiler/base/hash_table.h"
@@ -38,5 +37,3 @@ typedef struct {
 } Operations;
 
 const Op *operations_lower(Operations *operations, const Expr *e);
-
-#endif

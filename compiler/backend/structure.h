@@ -1,6 +1,5 @@
 // What the form of a rate says about its behaviour near 0 and about its rounding.
-#ifndef COMPILER_BACKEND_STRUCTURE_H
-#define COMPILER_BACKEND_STRUCTURE_H
+#pragma once
 
 #include "compiler/algebra/walk.h"
 
@@ -13,5 +12,3 @@ bool has_ratios(const Expr *const *list, size_t count);
 // The size of the terms that `e` is computed from; its rounding error is a few ulps of that. Leaves
 // that `memo` maps to themselves are known not to be negative.
 const Expr *magnitude_of(ExprPool *pool, const Expr *e, ExprMap *memo);
-
-#endif

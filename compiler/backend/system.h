@@ -1,7 +1,6 @@
 // A model in the form that the time loop needs: smooth rates with their switches locked, a table of
 // the delayed values, and what can be seen of each rate's structure.
-#ifndef COMPILER_BACKEND_SYSTEM_H
-#define COMPILER_BACKEND_SYSTEM_H
+#pragma once
 
 #include "compiler/model/model.h"
 #include "runtime/include/ppm_model.h"
@@ -65,5 +64,3 @@ static inline bool symbol_is_mode(const Expr *symbol) {
 static inline size_t symbol_number(const Expr *symbol) {
     return symbol->index / 2;
 }
-
-#endif

@@ -1,6 +1,5 @@
 // The system's C compiler, run in a private scratch folder.
-#ifndef COMPILER_BACKEND_TOOLCHAIN_H
-#define COMPILER_BACKEND_TOOLCHAIN_H
+#pragma once
 
 #include "compiler/base/arena.h"
 #include "runtime/include/ppm_error.h"
@@ -29,5 +28,3 @@ const char *toolchain_compiler(bool mpi);
 PpmStatus toolchain_build(Arena *arena, const ToolJob *job, const char *parent,
                           PpmStatus (*use)(void *context, const char *path, PpmError *error),
                           void *context, PpmError *error);
-
-#endif

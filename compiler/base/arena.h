@@ -1,7 +1,6 @@
 // Memory that lives as long as one compilation and is released all at once. Allocation never
 // returns NULL; see memory.h.
-#ifndef COMPILER_BASE_ARENA_H
-#define COMPILER_BASE_ARENA_H
+#pragma once
 
 #include <stddef.h>
 
@@ -48,5 +47,3 @@ void *arena_grow(Arena *arena, void *items, size_t count, size_t size);
 #define ARENA_PUSH(...) ARENA_APPEND(arena_grow, __VA_ARGS__)
 // The same for a list that others share: it is copied first.
 #define ARENA_PUSH_COPY(...) ARENA_APPEND(arena_longer, __VA_ARGS__)
-
-#endif

@@ -1,6 +1,5 @@
 // From the bytes that editors save to the one form that the lexers read.
-#ifndef COMPILER_BASE_DECODE_H
-#define COMPILER_BASE_DECODE_H
+#pragma once
 
 #include "compiler/base/arena.h"
 
@@ -11,5 +10,3 @@ const char *decode_text(Arena *arena, const char *bytes, size_t length, const ch
 // Puts what a keyboard has in place of what a typesetter has: − × · ² ′ “ ” and the like.
 // Comments, from # on, and the insides of quoted texts are left alone.
 const char *decode_typography(Arena *arena, const char *text);
-
-#endif

@@ -1,6 +1,5 @@
 // Errors and warnings: gathered by every pass, then shown together in the order of the text.
-#ifndef COMPILER_BASE_DIAGNOSTICS_H
-#define COMPILER_BASE_DIAGNOSTICS_H
+#pragma once
 
 #include "compiler/base/source.h"
 
@@ -29,5 +28,3 @@ void report_help(Diagnostics *diagnostics, const char *format, ...)
 const char *quote_span(Arena *arena, Span span);
 
 void diagnostics_print(const Diagnostics *diagnostics, FILE *out);
-
-#endif

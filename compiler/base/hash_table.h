@@ -1,6 +1,5 @@
 // A hash table from strings of bytes to pointers.
-#ifndef COMPILER_BASE_HASH_TABLE_H
-#define COMPILER_BASE_HASH_TABLE_H
+#pragma once
 
 #include "compiler/base/arena.h"
 
@@ -15,5 +14,3 @@ typedef struct {
 void *table_get(const Table *table, const void *key, size_t length);
 // The place of the key's value, which starts as NULL and never moves. The key is copied.
 void **table_slot(Table *table, const void *key, size_t length);
-
-#endif

@@ -1,6 +1,5 @@
 // How large a model may be. Each limit is far above real use; see doc/limits.md.
-#ifndef COMPILER_BASE_LIMITS_H
-#define COMPILER_BASE_LIMITS_H
+#pragma once
 
 enum {
     LIMIT_FILE_BYTES = 32 * 1024 * 1024,
@@ -17,5 +16,3 @@ enum {
     LIMIT_EXTENDS = 64,               // files in a chain
     LIMIT_MESSAGES = 50,              // errors and warnings shown
 };
-
-#endif

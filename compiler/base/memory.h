@@ -1,8 +1,7 @@
 // Allocation that never returns NULL, for the arena and for the libraries that cannot report a
 // failure. Running out of memory is the one condition that ends the program from within: with a
 // message and status 3.
-#ifndef COMPILER_BASE_MEMORY_H
-#define COMPILER_BASE_MEMORY_H
+#pragma once
 
 #include <stddef.h>
 
@@ -12,5 +11,3 @@ _Noreturn void memory_exhausted(void);
 void *memory_new(size_t bytes);
 void *memory_zeroed(size_t count, size_t size);
 void *memory_resize(void *memory, size_t bytes);
-
-#endif

@@ -1,6 +1,5 @@
 // The text of a file or a flag, and places in it.
-#ifndef COMPILER_BASE_SOURCE_H
-#define COMPILER_BASE_SOURCE_H
+#pragma once
 
 #include "compiler/base/arena.h"
 
@@ -31,5 +30,3 @@ Source *source_read(Arena *arena, const char *path, const char **problem);
 unsigned span_line(Span span);
 const char *span_text(Arena *arena, Span span);
 Span span_join(Span first, Span last);
-
-#endif

@@ -1,6 +1,5 @@
 // Strings built in an arena.
-#ifndef COMPILER_BASE_TEXT_H
-#define COMPILER_BASE_TEXT_H
+#pragma once
 
 #include "compiler/base/arena.h"
 
@@ -27,5 +26,3 @@ const char *arena_format(Arena *arena, const char *format, ...)
 const char *pattern_fill(Arena *arena, const char *pattern, const char *const *operands);
 #define PATTERN_FILL(arena, pattern, ...) \
     pattern_fill((arena), (pattern), (const char *[]){__VA_ARGS__, NULL})
-
-#endif

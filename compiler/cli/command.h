@@ -1,6 +1,5 @@
 // What a command is given, and the commands there are.
-#ifndef COMPILER_CLI_COMMAND_H
-#define COMPILER_CLI_COMMAND_H
+#pragma once
 
 #include "compiler/backend/engine.h"
 #include "compiler/model/model.h"
@@ -32,5 +31,3 @@ extern const Command portrait_command;
 
 // Compiles the model as --engine asks. Returns NULL on failure.
 const Engine *run_engine(const Invocation *call);
-
-#endif

@@ -1,8 +1,7 @@
 // What ppm's runtime does for a model, written into its formulas, so that a plain solver does the
 // same: states are held in their domains, roots never see a rounding error below 0, and 0/0 has its
 // limit. Each guard is left out where the formula and the parameters' signs show that it is idle.
-#ifndef COMPILER_EXCHANGE_PLAN_H
-#define COMPILER_EXCHANGE_PLAN_H
+#pragma once
 
 #include "compiler/model/model.h"
 
@@ -39,5 +38,3 @@ ExprList plan_margins(const ExportPlan *plan);
 const ModelDelay *plan_varying_delay(const ExportPlan *plan);
 // The least of the positive constant delays, or infinity.
 double plan_shortest_lag(const ExportPlan *plan);
-
-#endif

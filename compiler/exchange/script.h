@@ -3,8 +3,7 @@
 //
 // In a template, `@if flag` or `@if !flag` keeps the lines up to its `@end` or drops them; any
 // other line that opens with @ stands for a block of statements; and ${name} stands for a value.
-#ifndef COMPILER_EXCHANGE_SCRIPT_H
-#define COMPILER_EXCHANGE_SCRIPT_H
+#pragma once
 
 #include "compiler/algebra/notation.h"
 #include "compiler/model/model.h"
@@ -27,5 +26,3 @@ extern const Language python_language, r_language, matlab_language;
 
 const char *script_write(Arena *arena, const Model *model, const Language *language,
                          PpmError *error);
-
-#endif

@@ -1,6 +1,5 @@
 // How a model's names and formulas are spelt in another language.
-#ifndef COMPILER_EXCHANGE_SPELLING_H
-#define COMPILER_EXCHANGE_SPELLING_H
+#pragma once
 
 #include "compiler/algebra/notation.h"
 #include "compiler/base/hash_table.h"
@@ -45,5 +44,3 @@ NamedTerms spelling_name_terms(Speller *speller, const ExportPlan *plan, const E
 
 // A user's words, safe to put in a comment.
 const char *spelling_comment(Arena *arena, const char *words);
-
-#endif

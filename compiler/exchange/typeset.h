@@ -1,6 +1,5 @@
 // A model as typeset mathematics, for `ppm emit`, `ppm jacobian` and reports.
-#ifndef COMPILER_EXCHANGE_TYPESET_H
-#define COMPILER_EXCHANGE_TYPESET_H
+#pragma once
 
 #include "compiler/model/jacobian.h"
 
@@ -17,5 +16,3 @@ const char *typeset_jacobian(Arena *arena, const Model *model, const Jacobian *j
 
 // A whole document, with the initial values, the parameters and the Jacobians.
 const char *typeset_document(Arena *arena, const Model *model, const Jacobian *jacobian);
-
-#endif

@@ -1,7 +1,6 @@
 // The symbolic Jacobians of a model, kept sparse: one by the present states, and one for each time
 // at which the rates read earlier ones.
-#ifndef COMPILER_MODEL_JACOBIAN_H
-#define COMPILER_MODEL_JACOBIAN_H
+#pragma once
 
 #include "compiler/model/model.h"
 
@@ -37,5 +36,3 @@ bool jacobian_is_printable(const Jacobian *jacobian, const ExprNames *names);
 
 // All size*size entries of one matrix, row by row.
 const Expr **jacobian_dense(ExprPool *pool, const Jacobian *jacobian, size_t matrix);
-
-#endif

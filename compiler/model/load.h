@@ -1,6 +1,5 @@
 // From a file to a checked model.
-#ifndef COMPILER_MODEL_LOAD_H
-#define COMPILER_MODEL_LOAD_H
+#pragma once
 
 #include "compiler/model/model.h"
 
@@ -24,5 +23,3 @@ const Model *model_load_bytes(Arena *arena, const char *path, const char *bytes,
 // parameter named to an expression in parameters. Returns false after writing a message.
 bool model_read_values(const Model *model, const char *flag, const char *list, ExprMap *values,
                        FILE *messages);
-
-#endif

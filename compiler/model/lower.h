@@ -1,8 +1,7 @@
 // What the passes from a program to a model share; program.h lists them.
 //
 // A function here that returns NULL or false has reported why, or has met an error reported before.
-#ifndef COMPILER_MODEL_LOWER_H
-#define COMPILER_MODEL_LOWER_H
+#pragma once
 
 #include "compiler/model/model.h"
 #include "compiler/model/program.h"
@@ -114,5 +113,3 @@ void build_claim(Lowering *lowering, Clause *clause);
 
 // checks.c
 void check_model(Lowering *lowering);
-
-#endif

@@ -2,8 +2,7 @@
 //
 // They come in steps, so that a caller pays only for what it reads, and `ppm` links without FLINT:
 // meaning_of(), then meaning_find_totals(), then meaning_reduce(). A new fact is a new member.
-#ifndef COMPILER_MODEL_MEANING_H
-#define COMPILER_MODEL_MEANING_H
+#pragma once
 
 #include "compiler/model/model.h"
 
@@ -71,5 +70,3 @@ RestObstacle model_driving(const Model *model, ExprList free);
 bool model_has_delayed_rates(const Model *model);
 typedef enum { COLUMNS_ABSENT, COLUMNS_OFF, COLUMNS_ON } ColumnUse;
 ColumnUse model_column_use(const Model *model, ColumnKind kind);
-
-#endif

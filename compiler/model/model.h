@@ -2,8 +2,7 @@
 //
 // `extends` is resolved, arrays are spelt out element by element ("x[3]", "a[1,2]"), and `let`s and
 // constants are written into the expressions. Parameters stay symbols, derived ones too.
-#ifndef COMPILER_MODEL_MODEL_H
-#define COMPILER_MODEL_MODEL_H
+#pragma once
 
 #include "compiler/algebra/evaluate.h"
 #include "compiler/algebra/print.h"
@@ -145,5 +144,3 @@ const Expr *model_inline_derived(const Model *model, const Expr *e);
 // parameters follow those.
 const Expr *model_bind(const Model *model, const Expr *e, const Expr *const *free,
                        size_t free_count);
-
-#endif

@@ -1,6 +1,5 @@
 // The order in which parameters and initial values can be worked out.
-#ifndef COMPILER_MODEL_ORDER_H
-#define COMPILER_MODEL_ORDER_H
+#pragma once
 
 #include "compiler/model/model.h"
 
@@ -16,5 +15,3 @@ const Expr *variable_definition(const Model *model, const Expr *variable);
 Order order_under(Arena *arena, const Model *model, const Expr *const *roots, size_t count);
 // Every parameter, and then every state.
 Order order_all(const Model *model);
-
-#endif

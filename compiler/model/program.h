@@ -4,8 +4,7 @@
 // in each; arrays.c finds which statement speaks for each element; lower.c and definitions.c turn
 // trees into expressions, within the limits of size_limits.c; fill_model.c, events_and_claims.c and
 // assemble.c fill in the Model; checks.c judges its values.
-#ifndef COMPILER_MODEL_PROGRAM_H
-#define COMPILER_MODEL_PROGRAM_H
+#pragma once
 
 #include "compiler/base/diagnostics.h"
 #include "compiler/base/hash_table.h"
@@ -88,5 +87,3 @@ const char *describe_line(Arena *arena, Span there, Span here);
 
 // Binds the names in a clause, once, and reports those that are unknown or misused.
 void resolve_clause(Program *program, Clause *clause);
-
-#endif

@@ -1,6 +1,5 @@
 // Text as it must be written in a page, and in a command that the page shows.
-#ifndef COMPILER_REPORT_HTML_H
-#define COMPILER_REPORT_HTML_H
+#pragma once
 
 #include "compiler/base/text.h"
 
@@ -12,5 +11,3 @@ const char *html_name(Arena *arena, const char *name);
 const char *shell_word(Arena *arena, const char *word);
 
 extern const char html_style[];
-
-#endif

@@ -1,6 +1,5 @@
 // A section of the report, and what its author can put in it.
-#ifndef COMPILER_REPORT_PART_H
-#define COMPILER_REPORT_PART_H
+#pragma once
 
 #include "compiler/analysis/bifurcation/bifurcation.h"
 #include "compiler/report/html.h"
@@ -81,5 +80,3 @@ PpmStatus part_sweep(Part *part, const char *measure, size_t points, double unti
 double part_run_length(const Part *part);
 // The value of --vary for the part's axis.
 const char *part_range(const Part *part);
-
-#endif

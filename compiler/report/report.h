@@ -1,7 +1,6 @@
 // A model's whole analysis as one HTML page. It computes nothing of its own: each part calls what a
 // command calls, and shows that command.
-#ifndef COMPILER_REPORT_REPORT_H
-#define COMPILER_REPORT_REPORT_H
+#pragma once
 
 #include "compiler/model/model.h"
 #include "runtime/core/context.h"
@@ -14,5 +13,3 @@ enum { REPORT_DEFAULT_SECONDS = 8 };
 // so in its place and to `messages`, and the rest are kept.
 void report_write(Arena *arena, const Model *model, const PpmArguments *arguments, PpmBudget budget,
                   FILE *out, FILE *messages);
-
-#endif

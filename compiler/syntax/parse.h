@@ -1,6 +1,5 @@
 // From text to statements. Parsing goes on after an error, with the next statement.
-#ifndef COMPILER_SYNTAX_PARSE_H
-#define COMPILER_SYNTAX_PARSE_H
+#pragma once
 
 #include "compiler/base/diagnostics.h"
 #include "compiler/syntax/tree.h"
@@ -13,5 +12,3 @@ bool is_free_name(const char *name);
 
 // Adds a hint to the latest message if the span holds something like 0,5.
 void help_with_decimal_comma(Diagnostics *diagnostics, Span span);
-
-#endif

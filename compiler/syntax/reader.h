@@ -1,8 +1,7 @@
 // What the parts of the parser share. lexer.re cuts the text into tokens; tokens.c decides what
 // depends on their neighbours, such as which line ends close a statement; parser.y is the grammar;
 // mistakes.c explains what does not fit it.
-#ifndef COMPILER_SYNTAX_READER_H
-#define COMPILER_SYNTAX_READER_H
+#pragma once
 
 #include "compiler/base/limits.h"
 #include "compiler/syntax/parse.h"
@@ -50,5 +49,3 @@ void explain_bad_token(Reader *reader, Token token);
 void explain_syntax_error(Reader *reader, const char *expected);
 // Notes the names that a statement with an error seems to define, so that their uses pass.
 void salvage_names(Reader *reader, Span statement);
-
-#endif

@@ -1,6 +1,5 @@
 // A model file as it is written: a list of statements that hold expression trees.
-#ifndef COMPILER_SYNTAX_TREE_H
-#define COMPILER_SYNTAX_TREE_H
+#pragma once
 
 #include "compiler/base/source.h"
 
@@ -98,5 +97,3 @@ typedef struct {
 Node *node_new(Arena *arena, NodeKind kind, Span span, const char *text);
 // Adds an argument, and returns `node`.
 Node *node_add(Arena *arena, Node *node, Node *argument);
-
-#endif

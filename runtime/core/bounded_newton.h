@@ -1,6 +1,5 @@
 // Newton's method within bounds. The caller's linear algebra gives each step; this keeps it inside.
-#ifndef RUNTIME_CORE_BOUNDED_NEWTON_H
-#define RUNTIME_CORE_BOUNDED_NEWTON_H
+#pragma once
 
 #include "runtime/core/context.h"
 
@@ -28,5 +27,3 @@ typedef struct {
 
 // Whether it converged. `x` is left at the last point reached.
 bool ppm_bounded_newton(const PpmBoundedNewton *newton);
-
-#endif

@@ -3,8 +3,7 @@
 //
 // ppm_find_zero is the whole search. A caller with several functions, or its own idea of the sides
 // or of when to stop, makes the loop from ppm_bracket_guess and ppm_bracket_move.
-#ifndef RUNTIME_CORE_BRACKET_H
-#define RUNTIME_CORE_BRACKET_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -27,5 +26,3 @@ typedef struct {
 // positive value and the other does not. Returns where their chord then meets 0.
 double ppm_find_zero(double (*function)(const void *context, double x), const void *context,
                      PpmAbscissa ends[2], double width);
-
-#endif

@@ -5,8 +5,7 @@
 // costly primitive charges what it would take on a reference machine, worked out from the sizes of
 // its operands; budgets are in seconds of that machine. The processor's clock is only an outer
 // stop, for work whose cost was badly foreseen, and it warns when it cuts in.
-#ifndef RUNTIME_CORE_CONTEXT_H
-#define RUNTIME_CORE_CONTEXT_H
+#pragma once
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -55,5 +54,3 @@ void ppm_clock_cut_in(PpmBudget budget);
 
 void ppm_context_warn(const PpmContext *context, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
-
-#endif

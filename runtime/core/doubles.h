@@ -1,6 +1,5 @@
 // Small operations on doubles and their arrays, inline because inner loops use them.
-#ifndef RUNTIME_CORE_DOUBLES_H
-#define RUNTIME_CORE_DOUBLES_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -30,5 +29,3 @@ static inline bool ppm_all_finite(const double *values, size_t count) {
     }
     return !(carries >> 63);
 }
-
-#endif

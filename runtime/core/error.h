@@ -1,5 +1,4 @@
-#ifndef RUNTIME_CORE_ERROR_H
-#define RUNTIME_CORE_ERROR_H
+#pragma once
 
 #include "runtime/include/ppm_error.h"
 
@@ -11,5 +10,3 @@ PpmStatus ppm_fail(PpmError *error, PpmStatus status, const char *format, ...)
 void ppm_fail_more(PpmError *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 PpmStatus ppm_out_of_memory(PpmError *error);
-
-#endif

@@ -1,6 +1,5 @@
 // Small jobs on files.
-#ifndef RUNTIME_CORE_FILES_H
-#define RUNTIME_CORE_FILES_H
+#pragma once
 
 #include <signal.h>
 #include <stdbool.h>
@@ -15,5 +14,3 @@ bool ppm_same_file(const char *a, const char *b);
 // Puts off interrupts while a temporary file has a name, so that none is left behind.
 sigset_t ppm_hold_interrupts(void);
 void ppm_release_interrupts(const sigset_t *before);
-
-#endif

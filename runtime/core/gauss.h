@@ -1,7 +1,6 @@
 // Gaussian elimination, for matrices stored by rows with their right sides as further columns. It
 // serves simulators, which have no LAPACK, and eliminations that stop part of the way.
-#ifndef RUNTIME_CORE_GAUSS_H
-#define RUNTIME_CORE_GAUSS_H
+#pragma once
 
 #include <stddef.h>
 
@@ -24,5 +23,3 @@ int ppm_eliminate(double *matrix, size_t rows, size_t columns, size_t count, siz
 // unknown whose pivot is 0 comes out as 0.
 void ppm_substitute(const double *matrix, size_t columns, size_t count, size_t known, size_t side,
                     double *x);
-
-#endif

@@ -1,6 +1,5 @@
 // The parts of a name, for typesetting it.
-#ifndef RUNTIME_CORE_NAMES_H
-#define RUNTIME_CORE_NAMES_H
+#pragma once
 
 typedef struct {
     const char *name, *letter; // "beta", "β"
@@ -17,5 +16,3 @@ void ppm_name_plain_digits(char *name);
 // Cuts `name` down to its stem. beta0, β₀ and beta_0 have the subscript 0; a[1,2] has 1,2; and
 // k_on[3] has on,3. `subscript` needs as much room as the name.
 void ppm_name_split(char *name, char *subscript);
-
-#endif

@@ -1,6 +1,5 @@
 // Finds the word that was probably meant.
-#ifndef RUNTIME_CORE_SUGGESTION_H
-#define RUNTIME_CORE_SUGGESTION_H
+#pragma once
 
 #include <stddef.h>
 
@@ -12,5 +11,3 @@ typedef struct {
 } PpmSuggestion;
 
 void ppm_suggestion_offer(PpmSuggestion *spelling, const char *candidate);
-
-#endif

@@ -1,6 +1,5 @@
 // A solver's arrays, allocated one by one, checked once and released together; and growing ones.
-#ifndef RUNTIME_CORE_WORKSPACE_H
-#define RUNTIME_CORE_WORKSPACE_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -23,5 +22,3 @@ void ppm_workspace_free(PpmWorkspace *workspace);
 bool ppm_reserve(void *address, size_t *room, size_t needed, size_t size);
 
 #define PPM_RESERVE(items, room, needed) ppm_reserve(&(items), &(room), (needed), sizeof *(items))
-
-#endif

@@ -1,6 +1,5 @@
 // Delayed values, and the breaks in smoothness that travel along the delays.
-#ifndef RUNTIME_INTEGRATE_DELAYS_H
-#define RUNTIME_INTEGRATE_DELAYS_H
+#pragma once
 
 #include "runtime/integrate/path.h"
 
@@ -86,5 +85,3 @@ void ppm_history_forget_before(PpmHistory *history, double t);
 size_t ppm_history_find(const PpmHistory *history, double t, bool from_left, size_t guess);
 // The value at t, which may lie somewhat outside the step, of the kept state number `slot`.
 double ppm_history_value(const PpmHistory *history, size_t step, size_t slot, double t);
-
-#endif

@@ -1,6 +1,5 @@
 // Events: `at`, `every` and `when`.
-#ifndef RUNTIME_INTEGRATE_EVENTS_H
-#define RUNTIME_INTEGRATE_EVENTS_H
+#pragma once
 
 #include "runtime/integrate/switches.h"
 
@@ -26,5 +25,3 @@ PpmEvents ppm_events(PpmPath *path, PpmDelays *delays, PpmSwitches *switches);
 void ppm_events_start(PpmEvents *events);
 // Runs the events that are due at path->t, in file order, and then any that those make due.
 PpmStatus ppm_events_run(PpmEvents *events);
-
-#endif

@@ -1,6 +1,5 @@
 // The solution so far: where it has got to, its last step, and the work that it took.
-#ifndef RUNTIME_INTEGRATE_PATH_H
-#define RUNTIME_INTEGRATE_PATH_H
+#pragma once
 
 #include "runtime/integrate/run_problem.h"
 #include "runtime/integrate/segment.h"
@@ -64,5 +63,3 @@ static inline double ppm_path_instant(const PpmPath *path) {
     static const double STEP_SHARE = 1e-8;
     return ppm_time_slack(path->t) + STEP_SHARE * path->segment.h;
 }
-
-#endif

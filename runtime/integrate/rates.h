@@ -1,6 +1,5 @@
 // The model's rates and columns at a point. Where one has no value it is mended, or else explained.
-#ifndef RUNTIME_INTEGRATE_RATES_H
-#define RUNTIME_INTEGRATE_RATES_H
+#pragma once
 
 #include "runtime/integrate/switches.h"
 
@@ -50,5 +49,3 @@ enum { PPM_LIMIT_PROBES = 4 };
 // there is one.
 void ppm_fill_limits(const PpmRates *rates, bool of_columns, double t, const double *y,
                      double *values);
-
-#endif

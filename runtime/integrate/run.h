@@ -10,8 +10,7 @@
 //
 //   The parts are what a stepper builds itself from. Any kind can use `delays`, `switches`, `rates`
 //   and `events`; those in smooth/ serve only that kind. Each is given what it needs when made.
-#ifndef RUNTIME_INTEGRATE_RUN_H
-#define RUNTIME_INTEGRATE_RUN_H
+#pragma once
 
 #include "runtime/integrate/stepper.h"
 
@@ -39,5 +38,3 @@ PpmStatus ppm_run_pause(PpmRun *run, double t, double *z, PpmError *error);
 double ppm_run_cost(const PpmModel *model, const PpmStats *stats, uint64_t rows);
 // Whether the system compiler would repay its time over so many evaluations of the model.
 bool ppm_compiling_pays(const PpmModel *model, double evaluations);
-
-#endif

@@ -1,6 +1,5 @@
 // What is fixed for a whole run: the model, the options, and the values that follow from them.
-#ifndef RUNTIME_INTEGRATE_RUN_PROBLEM_H
-#define RUNTIME_INTEGRATE_RUN_PROBLEM_H
+#pragma once
 
 #include "runtime/core/context.h"
 #include "runtime/core/doubles.h"
@@ -64,5 +63,3 @@ static inline void ppm_call(const PpmProblem *problem, PpmFunction *function, do
     input.y = y;
     function(&input, out);
 }
-
-#endif

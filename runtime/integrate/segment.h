@@ -1,6 +1,5 @@
 // The solution over one step, as a polynomial in the form that rk_dense gives.
-#ifndef RUNTIME_INTEGRATE_SEGMENT_H
-#define RUNTIME_INTEGRATE_SEGMENT_H
+#pragma once
 
 #include <stddef.h>
 
@@ -23,5 +22,3 @@ void ppm_segment_line(PpmSegment *segment, double t, double h, const double *z,
                       const double *slope);
 // Rewrites terms that are the coefficients of 1, s, s^2 and so on.
 void ppm_segment_from_powers(PpmSegment *segment);
-
-#endif

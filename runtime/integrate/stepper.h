@@ -1,7 +1,6 @@
 // A kind of motion, as the driver sees it. To add one, fill in this table in a file of its own, and
 // let ppm_run_new choose it. map.c is a short example.
-#ifndef RUNTIME_INTEGRATE_STEPPER_H
-#define RUNTIME_INTEGRATE_STEPPER_H
+#pragma once
 
 #include "runtime/integrate/path.h"
 
@@ -31,5 +30,3 @@ typedef struct {
 // `self` is that of a ppm_smooth_stepper that has just started. Returns false unless the solution
 // sets out by the model's plain rates, from a point that is neither at rest nor all 0.
 bool ppm_smooth_opening(const void *self, PpmOpening *opening);
-
-#endif

@@ -1,6 +1,5 @@
 // The modes of the switches, and which of them the solution slides along.
-#ifndef RUNTIME_INTEGRATE_SWITCHES_H
-#define RUNTIME_INTEGRATE_SWITCHES_H
+#pragma once
 
 #include "runtime/integrate/delays.h"
 
@@ -37,5 +36,3 @@ void ppm_switches_settle(PpmSwitches *switches);
 bool ppm_switches_touch(PpmSwitches *switches, const PpmSlide *slide, double speed);
 // The model's columns; while sliding, as the same mix as the last rates.
 void ppm_switches_columns(PpmSwitches *switches, double t, const double *y, double *columns);
-
-#endif

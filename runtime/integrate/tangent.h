@@ -1,7 +1,6 @@
 // A model with tangent vectors added to its states, for Lyapunov exponents. It runs as any other
 // does; tangent_rate.h gives the layout.
-#ifndef RUNTIME_INTEGRATE_TANGENT_H
-#define RUNTIME_INTEGRATE_TANGENT_H
+#pragma once
 
 #include "runtime/integrate/path.h"
 
@@ -21,5 +20,3 @@ void ppm_tangents_normalise(const PpmModel *model, double *z);
 void ppm_tangents_leave(PpmPath *path, size_t which, double *slope);
 void ppm_tangents_jump(PpmPath *path, const PpmEvent *event);
 void ppm_tangents_enter(PpmPath *path, double *slope);
-
-#endif

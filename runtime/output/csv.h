@@ -1,6 +1,5 @@
 // CSV rows.
-#ifndef RUNTIME_OUTPUT_CSV_H
-#define RUNTIME_OUTPUT_CSV_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdio.h>
@@ -16,5 +15,3 @@ void ppm_csv_text(PpmCsv *csv, const char *text);
 // A number that is not finite leaves the cell empty.
 void ppm_csv_number(PpmCsv *csv, double value);
 void ppm_csv_end_row(PpmCsv *csv);
-
-#endif

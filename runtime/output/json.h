@@ -1,6 +1,5 @@
 // A streaming JSON writer. `key` names a member of an object, and is NULL elsewhere.
-#ifndef RUNTIME_OUTPUT_JSON_H
-#define RUNTIME_OUTPUT_JSON_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -26,5 +25,3 @@ void ppm_json_numbers(PpmJson *json, const char *key, const double *values, size
 // An object such as {"x": 1, "y": 2}.
 void ppm_json_named(PpmJson *json, const char *key, const char *const *names, const double *values,
                     size_t count);
-
-#endif

@@ -1,6 +1,5 @@
 // Numbers as text.
-#ifndef RUNTIME_OUTPUT_NUMBER_TEXT_H
-#define RUNTIME_OUTPUT_NUMBER_TEXT_H
+#pragma once
 
 #include <stddef.h>
 
@@ -10,5 +9,3 @@ enum { PPM_NUMBER_BYTES = 32 };
 size_t ppm_number_text(char text[PPM_NUMBER_BYTES], double value, int digits);
 // With as few digits as read back as the same value.
 size_t ppm_number_exact(char text[PPM_NUMBER_BYTES], double value);
-
-#endif

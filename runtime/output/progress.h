@@ -1,6 +1,5 @@
 // A progress bar on standard error, if that is a terminal.
-#ifndef RUNTIME_OUTPUT_PROGRESS_H
-#define RUNTIME_OUTPUT_PROGRESS_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -14,5 +13,3 @@ typedef struct {
 PpmProgress ppm_progress_start(size_t total);
 void ppm_progress_show(PpmProgress *progress, size_t done);
 void ppm_progress_erase(PpmProgress *progress);
-
-#endif

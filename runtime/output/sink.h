@@ -1,6 +1,5 @@
 // Where a result goes: standard output, or a file that is written whole or not at all.
-#ifndef RUNTIME_OUTPUT_SINK_H
-#define RUNTIME_OUTPUT_SINK_H
+#pragma once
 
 #include "runtime/include/ppm_error.h"
 
@@ -17,5 +16,3 @@ PpmStatus ppm_sink_open(PpmSink *sink, const char *path, PpmError *error);
 // Puts the file in place if `status` is PPM_OK or PPM_NOT_UPHELD, and discards it otherwise.
 // Returns `status`, or PPM_FAILED if anything could not be written.
 PpmStatus ppm_sink_close(PpmSink *sink, PpmStatus status, PpmError *error);
-
-#endif

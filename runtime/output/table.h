@@ -1,6 +1,5 @@
 // A table for people, with its columns lined up.
-#ifndef RUNTIME_OUTPUT_TABLE_H
-#define RUNTIME_OUTPUT_TABLE_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -18,5 +17,3 @@ typedef struct {
 void ppm_table_cell(PpmTable *table, const char *format, ...) __attribute__((format(printf, 2, 3)));
 // Prints the table and releases it. Returns false if memory ran out.
 bool ppm_table_print(PpmTable *table, FILE *out);
-
-#endif

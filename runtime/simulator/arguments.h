@@ -1,6 +1,5 @@
 // Command lines, for ppm and for standalone simulators alike.
-#ifndef RUNTIME_SIMULATOR_ARGUMENTS_H
-#define RUNTIME_SIMULATOR_ARGUMENTS_H
+#pragma once
 
 #include "runtime/include/ppm_error.h"
 
@@ -64,5 +63,3 @@ typedef struct {
 } PpmVary;
 
 PpmStatus ppm_read_vary(const char *text, PpmVary *vary, PpmError *error);
-
-#endif

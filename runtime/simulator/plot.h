@@ -1,6 +1,5 @@
 // The flags that ask for a figure, and the writing of its file.
-#ifndef RUNTIME_SIMULATOR_PLOT_H
-#define RUNTIME_SIMULATOR_PLOT_H
+#pragma once
 
 #include "runtime/output/figure/figure.h"
 #include "runtime/simulator/arguments.h"
@@ -16,5 +15,3 @@ PpmStatus ppm_plot_prepare(const PpmArguments *arguments, PpmError *error);
 // outcome. The lack of gnuplot is only a warning, so that the numbers are not lost with the figure.
 PpmStatus ppm_plot_save(const PpmArguments *arguments, const char *program, PpmFigure *figure,
                         PpmStatus status, PpmError *error);
-
-#endif

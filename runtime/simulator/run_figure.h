@@ -1,6 +1,5 @@
 // The figure of a run: time series, or with --phase a trajectory in a plane or a box.
-#ifndef RUNTIME_SIMULATOR_RUN_FIGURE_H
-#define RUNTIME_SIMULATOR_RUN_FIGURE_H
+#pragma once
 
 #include "runtime/include/ppm.h"
 #include "runtime/output/figure/curves.h"
@@ -30,5 +29,3 @@ void ppm_run_figure_finish(PpmRunFigure *drawn, PpmRun *run);
 
 // The states and then the columns, in the figure's memory; or NULL.
 PpmQuantity *ppm_quantities(PpmFigure *figure, const PpmModel *model);
-
-#endif

@@ -1,6 +1,5 @@
 // The commands that ppm and standalone simulators share.
-#ifndef RUNTIME_SIMULATOR_SIMULATOR_H
-#define RUNTIME_SIMULATOR_SIMULATOR_H
+#pragma once
 
 #include "runtime/core/context.h"
 #include "runtime/include/ppm.h"
@@ -80,5 +79,3 @@ PpmStatus ppm_sweep_command(const PpmHost *host, const PpmArguments *arguments, 
 // Its work, likewise.
 PpmStatus ppm_sweep_perform(const PpmHost *host, const PpmArguments *arguments, FILE *out,
                             PpmFigure *figure, PpmError *error);
-
-#endif

@@ -1,6 +1,5 @@
 // The parts of the `sweep` command: the plan that its flags make, and its figure.
-#ifndef RUNTIME_SIMULATOR_SWEEP_PARTS_H
-#define RUNTIME_SIMULATOR_SWEEP_PARTS_H
+#pragma once
 
 #include "runtime/output/figure/curves.h"
 #include "runtime/output/figure/orbits.h"
@@ -36,5 +35,3 @@ PpmStatus ppm_sweep_figure_start(PpmSweepFigure *drawn, PpmFigure *figure, const
                                  const PpmArguments *arguments, PpmError *error);
 void ppm_sweep_figure_add(PpmSweepFigure *drawn, size_t point, const PpmOutcome *outcome);
 void ppm_sweep_figure_finish(PpmSweepFigure *drawn);
-
-#endif

@@ -1,7 +1,6 @@
 // The making of a diagram. Set up a tracer and calibrate its field; add branches from seeds; then
 // conclude. All memory comes from one workspace, whose `failed` tells whether it ran out.
-#ifndef RUNTIME_STABILITY_BRANCH_TRACER_H
-#define RUNTIME_STABILITY_BRANCH_TRACER_H
+#pragma once
 
 #include "runtime/stability/critical_mode.h"
 
@@ -75,5 +74,3 @@ static inline PpmSample *ppm_branch_end(const PpmBranch *branch, bool last) {
 static inline bool ppm_sample_divides(const PpmSample *sample) {
     return sample->type != PPM_REGULAR && sample->type != PPM_YIELD_PEAK;
 }
-
-#endif

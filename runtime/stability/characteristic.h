@@ -1,7 +1,6 @@
 // The characteristic matrix Δ(λ) = λ − Σ A[k]·exp(−λ·lags[k]) and the roots of its determinant.
 // The tests here are made entry by entry, so the units of states and of time do not matter.
-#ifndef RUNTIME_STABILITY_CHARACTERISTIC_H
-#define RUNTIME_STABILITY_CHARACTERISTIC_H
+#pragma once
 
 #include "runtime/core/workspace.h"
 #include "runtime/stability/dense.h"
@@ -48,5 +47,3 @@ double ppm_root_error(const PpmCharacteristic *delta, PpmComplex root);
 // Returns the real part above which none is missing.
 double ppm_delay_roots(const PpmCharacteristic *delta, PpmRootsWanted wanted, PpmRoots *roots,
                        PpmWorkspace *workspace);
-
-#endif

@@ -4,8 +4,7 @@
 // The unknowns are the parameter, the logarithm of the period, and the coordinates at PPM_DEGREE
 // evenly spaced points of each interval. A population whose rate vanishes with it has its logarithm
 // as coordinate, so that a cycle may take it to 1e-100 and back.
-#ifndef RUNTIME_STABILITY_COLLOCATION_H
-#define RUNTIME_STABILITY_COLLOCATION_H
+#pragma once
 
 #include "runtime/stability/field.h"
 
@@ -49,5 +48,3 @@ bool ppm_orbit_solve(PpmOrbit *orbit, PpmCurveNewton *newton);
 void ppm_orbit_adapt(PpmOrbit *orbit, PpmNode *node);
 // The Floquet multipliers, without the trivial one. Leaves `spectrum` alone on failure.
 void ppm_orbit_multipliers(PpmOrbit *orbit, const double *z, PpmSpectrum *spectrum);
-
-#endif

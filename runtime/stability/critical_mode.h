@@ -3,8 +3,7 @@
 // Flows, delays and maps are treated alike: a mode is q·exp(μt), where Δ(μ)·q = 0 and
 // Δ(μ) = μ − Σ A[k]·exp(−μ·lag[k]), with exp(μ) for the first term in a map. It is critical at
 // μ = iω: ω = 0 at folds and branch points, and ω = π at flips.
-#ifndef RUNTIME_STABILITY_CRITICAL_MODE_H
-#define RUNTIME_STABILITY_CRITICAL_MODE_H
+#pragma once
 
 #include "runtime/stability/dense.h"
 #include "runtime/stability/field.h"
@@ -37,5 +36,3 @@ double ppm_mode_quadratic(PpmMode *mode, const double *z);
 // The first Lyapunov coefficient, for a mode of length 1: 0 if it is lost in rounding, and NaN if
 // it cannot be computed.
 double ppm_mode_lyapunov(PpmMode *mode, const double *z);
-
-#endif

@@ -2,8 +2,7 @@
 // 1977). Equilibria, cycles and two-parameter curves each fill in a PpmCurve.
 //
 // Lengths are measured with each unknown divided by its local scale, so no step size has units.
-#ifndef RUNTIME_STABILITY_CURVE_H
-#define RUNTIME_STABILITY_CURVE_H
+#pragma once
 
 #include "runtime/core/doubles.h"
 #include "runtime/core/workspace.h"
@@ -88,5 +87,3 @@ bool ppm_curve_approach(const PpmCurve *curve, double *z, double stretch);
 bool ppm_curve_is_inside(const PpmCurve *curve, const double *z);
 // Whether `z` is on the samples' stretch of the curve.
 bool ppm_curve_passes(const PpmCurve *curve, const PpmBranch *branch, const double *z);
-
-#endif

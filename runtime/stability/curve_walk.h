@@ -1,6 +1,5 @@
 // What the parts of the continuation share: the state of one walk along a curve.
-#ifndef RUNTIME_STABILITY_CURVE_WALK_H
-#define RUNTIME_STABILITY_CURVE_WALK_H
+#pragma once
 
 #include "runtime/stability/curve.h"
 
@@ -63,5 +62,3 @@ void ppm_walk_visit_events(PpmWalk *walk);
 // Visits the events in the last `gap` before `probe`, where the unknown `param` reaches the end of
 // its range. Returns whether one is at the end.
 bool ppm_walk_visit_last_events(PpmWalk *walk, double gap, size_t param);
-
-#endif

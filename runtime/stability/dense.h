@@ -1,8 +1,7 @@
 // Dense linear algebra by LAPACK, for matrices stored by rows. Each function returns false when
 // the matrix is singular or not finite, or when LAPACK does not converge. None takes memory from
 // the heap, so running out of it is never mistaken for one of those.
-#ifndef RUNTIME_STABILITY_DENSE_H
-#define RUNTIME_STABILITY_DENSE_H
+#pragma once
 
 #include "runtime/core/doubles.h"
 
@@ -37,5 +36,3 @@ bool ppm_eigenvalues_complex(size_t n, PpmComplex *a, PpmComplex *values, double
 // Vectors with a·right ≈ 0 and leftᵀ·a ≈ 0 (no conjugate), whose largest entry is 1, for a nearly
 // singular `a`, which is destroyed.
 bool ppm_null_vectors(size_t n, PpmComplex *a, PpmComplex *left, PpmComplex *right);
-
-#endif

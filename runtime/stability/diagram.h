@@ -1,6 +1,5 @@
 // A bifurcation diagram: branches, sampled finely enough to draw, and their special points.
-#ifndef RUNTIME_STABILITY_DIAGRAM_H
-#define RUNTIME_STABILITY_DIAGRAM_H
+#pragma once
 
 #include "runtime/stability/spectrum.h"
 
@@ -110,5 +109,3 @@ const char *ppm_criticality_name(PpmCriticality criticality);
 const char *ppm_branch_name(const PpmBranch *branch);
 // One word, such as "range" or "unfinished".
 const char *ppm_end_name(PpmEnd end);
-
-#endif

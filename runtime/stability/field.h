@@ -1,7 +1,6 @@
 // Evaluates a PpmSystem on one face of its domain. States that are 0 and stay so are pinned: their
 // equations are set aside, so that branches within a face and across it never meet in one system.
-#ifndef RUNTIME_STABILITY_FIELD_H
-#define RUNTIME_STABILITY_FIELD_H
+#pragma once
 
 #include "runtime/stability/curve.h"
 #include "runtime/stability/parametric_system.h"
@@ -67,5 +66,3 @@ bool ppm_field_equations(PpmField *field, size_t size, double *matrix, PpmCurveN
 void ppm_field_spectrum(PpmField *field, const double *z, size_t wanted, PpmSpectrum *spectrum);
 // Whether something pinned would grow, at the point last linearised.
 bool ppm_field_is_invaded(PpmField *field);
-
-#endif

@@ -1,7 +1,6 @@
 // A model as the continuation sees it: a few compiled functions of a point z, which holds the n
 // independent states and then two parameters. Matrices are stored by rows.
-#ifndef RUNTIME_STABILITY_PARAMETRIC_SYSTEM_H
-#define RUNTIME_STABILITY_PARAMETRIC_SYSTEM_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -34,5 +33,3 @@ typedef struct {
     PpmCountedKernel margins; // z → the distances to the domain's edges, the n lower ones first
     PpmCountedKernel observe; // z → all the model's states, the yield, and its gradient
 } PpmSystem;
-
-#endif

@@ -1,6 +1,5 @@
 // The eigenvalues or characteristic roots of a linearised model, and what they say of stability.
-#ifndef RUNTIME_STABILITY_SPECTRUM_H
-#define RUNTIME_STABILITY_SPECTRUM_H
+#pragma once
 
 #include <stddef.h>
 
@@ -77,5 +76,3 @@ int ppm_side_of(PpmEigenvalue value, bool discrete);
 
 const char *ppm_stability_name(PpmStability stability);
 const char *ppm_kind_name(PpmKind kind);
-
-#endif

@@ -2,8 +2,7 @@
 //
 // It is given, in order, points between which each state is monotonic. The least and greatest of
 // them are the range, and their peaks are the orbit.
-#ifndef RUNTIME_SWEEP_EXTREMA_H
-#define RUNTIME_SWEEP_EXTREMA_H
+#pragma once
 
 #include "runtime/core/workspace.h"
 #include "runtime/sweep/sweep.h"
@@ -39,5 +38,3 @@ void ppm_extrema_arc(PpmExtrema *extrema, size_t state, const PpmArc *arc);
 double ppm_arc_integral(const PpmArc *arc);
 
 void ppm_extrema_finish(PpmExtrema *extrema, double duration);
-
-#endif

@@ -1,7 +1,6 @@
 // Hands the points of a sweep out to threads, and their outcomes back in order. Only a window of
 // them is open at once, which keeps the memory constant.
-#ifndef RUNTIME_SWEEP_QUEUE_H
-#define RUNTIME_SWEEP_QUEUE_H
+#pragma once
 
 #include "runtime/sweep/sweep.h"
 
@@ -35,5 +34,3 @@ void ppm_queue_return(PpmQueue *queue, PpmTicket *ticket);
 // Passes outcomes to the consumer until all are delivered or it stops, and then makes the workers
 // stop; free the queue when they have. Returns false if the budget ran out first.
 bool ppm_queue_deliver(PpmQueue *queue, const PpmConsumer *consumer);
-
-#endif

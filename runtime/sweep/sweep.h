@@ -1,6 +1,5 @@
 // Many runs of one model over a grid, each reduced to a few numbers.
-#ifndef RUNTIME_SWEEP_SWEEP_H
-#define RUNTIME_SWEEP_SWEEP_H
+#pragma once
 
 #include "runtime/core/context.h"
 #include "runtime/include/ppm.h"
@@ -74,5 +73,3 @@ PpmStatus ppm_sweep(const PpmSweep *sweep, const PpmConsumer *consumer, PpmError
 // The same over several processes. Only rank 0's consumer is called.
 PpmStatus ppm_cluster_sweep(const PpmTransport *transport, const PpmSweep *sweep,
                             const PpmConsumer *consumer, PpmError *error);
-
-#endif

@@ -1,6 +1,5 @@
 // One thread of a sweep. It runs points one at a time, or feeds them to the lanes.
-#ifndef RUNTIME_SWEEP_WORKER_H
-#define RUNTIME_SWEEP_WORKER_H
+#pragma once
 
 #include "runtime/integrate/run.h"
 #include "runtime/sweep/extrema.h"
@@ -38,5 +37,3 @@ void ppm_add_exponents(const PpmSweep *sweep, double *z, double duration, PpmOut
 struct PpmFeeder *ppm_feeder_new(PpmWorker *worker);
 // Runs points in the lanes until the queue has none left.
 void ppm_feeder_run(struct PpmFeeder *feeder);
-
-#endif

@@ -1,6 +1,5 @@
 // What both fuzzers do with the text of a model.
-#ifndef TESTS_FUZZ_PASSES_H
-#define TESTS_FUZZ_PASSES_H
+#pragma once
 
 #include "compiler/base/source.h"
 
@@ -14,5 +13,3 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 FILE *fuzz_messages(Arena *arena);
 // Loads the text, and takes a sound model through the passes up to C. `setting` is for --set.
 void fuzz_passes(Arena *arena, const char *bytes, size_t length, const char *setting);
-
-#endif

@@ -1,6 +1,5 @@
 // A cmocka group whose state is an arena, for tests that use FLINT.
-#ifndef TESTS_UNIT_FIXTURE_H
-#define TESTS_UNIT_FIXTURE_H
+#pragma once
 
 #include "compiler/algebra/poly/flint.h"
 #include "compiler/base/arena.h"
@@ -15,5 +14,3 @@ static inline int close_arena(void **state) {
     flint_cleanup();
     return 0;
 }
-
-#endif

@@ -1,6 +1,5 @@
 // cmocka, with the headers that it needs first.
-#ifndef TESTS_UNIT_UNIT_H
-#define TESTS_UNIT_UNIT_H
+#pragma once
 
 #include <math.h>
 #include <setjmp.h>
@@ -25,5 +24,3 @@ static inline double unit_random(uint64_t *seed) {
     z = (z ^ (z >> 27)) * 0x94d049bb133111ebU;
     return (double)((z ^ (z >> 31)) >> 11) * 0x1p-53;
 }
-
-#endif

@@ -1,6 +1,5 @@
 // Polynomials and fractions as a person would write them.
-#ifndef COMPILER_ALGEBRA_POLY_COLLECT_H
-#define COMPILER_ALGEBRA_POLY_COLLECT_H
+#pragma once
 
 #include "compiler/algebra/poly/fraction.h"
 
@@ -14,5 +13,3 @@ const Expr *poly_written_in(const Poly *p, size_t variable, const double *params
 
 // The number of leaves that an expression has when written out.
 double expr_written_size(const Expr *e);
-
-#endif

@@ -1,6 +1,5 @@
 // Factors, common factors and resultants.
-#ifndef COMPILER_ALGEBRA_POLY_FACTOR_H
-#define COMPILER_ALGEBRA_POLY_FACTOR_H
+#pragma once
 
 #include "compiler/algebra/poly/poly.h"
 
@@ -20,5 +19,3 @@ PolyFactors poly_factor(const Poly *p);
 const Poly *poly_gcd(const Poly *a, const Poly *b);
 // Up to its sign.
 const Poly *poly_resultant(const Poly *a, const Poly *b, size_t variable);
-
-#endif

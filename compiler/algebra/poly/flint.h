@@ -1,6 +1,5 @@
 // FLINT and Arb, which became part of FLINT in version 3. No other file includes either.
-#ifndef COMPILER_ALGEBRA_POLY_FLINT_H
-#define COMPILER_ALGEBRA_POLY_FLINT_H
+#pragma once
 
 // FLINT 3 declares its conversions from these libraries only if they come first.
 #include <gmp.h>
@@ -51,6 +50,4 @@
 #if !defined(__clang__) && __GNUC__ >= 11
 #pragma GCC diagnostic ignored "-Wstringop-overflow"
 #pragma GCC diagnostic ignored "-Wstringop-overread"
-#endif
-
 #endif

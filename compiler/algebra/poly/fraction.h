@@ -2,8 +2,7 @@
 //
 // Whatever is not rational, such as exp(x), becomes a variable of its own. Variables are treated
 // as independent, so a fraction that is 0 proves an identity, and one that is not proves nothing.
-#ifndef COMPILER_ALGEBRA_POLY_FRACTION_H
-#define COMPILER_ALGEBRA_POLY_FRACTION_H
+#pragma once
 
 #include "compiler/algebra/poly/factor.h"
 
@@ -44,5 +43,3 @@ Fraction fraction_reduce_roots(Fraction f);
 const Expr *expr_factored(ExprPool *pool, const Expr *e, PpmBudget budget);
 // Whether `e` is shown to be 0 wherever it has a value.
 bool expr_vanishes(ExprPool *pool, const Expr *e, PpmBudget budget);
-
-#endif

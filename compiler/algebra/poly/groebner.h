@@ -1,6 +1,5 @@
 // Systems with finitely many complex solutions, reduced to one variable.
-#ifndef COMPILER_ALGEBRA_POLY_GROEBNER_H
-#define COMPILER_ALGEBRA_POLY_GROEBNER_H
+#pragma once
 
 #include "compiler/algebra/poly/poly.h"
 
@@ -8,5 +7,3 @@
 // spare, t. Returns equations with the same solutions: one in t alone, and one that gives each
 // other variable in t. The list is empty if the solutions are infinitely many, or the ring fails.
 PolyList poly_shape_form(PolyList equations, size_t count);
-
-#endif

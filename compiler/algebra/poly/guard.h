@@ -1,6 +1,5 @@
 // The outer stop for FLINT calls that cannot be interrupted.
-#ifndef COMPILER_ALGEBRA_POLY_GUARD_H
-#define COMPILER_ALGEBRA_POLY_GUARD_H
+#pragma once
 
 #include "compiler/algebra/poly/poly.h"
 
@@ -9,5 +8,3 @@ typedef PolyList (*PolyJob)(const void *context);
 // Runs the job in a child process, whose work is counted here. If the clock stops the child, or it
 // dies, the ring fails.
 PolyList poly_guarded(PolyRing *ring, PolyJob job, const void *context);
-
-#endif

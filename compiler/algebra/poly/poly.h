@@ -3,8 +3,7 @@
 // No operation outlasts the ring's budget or builds a result beyond its size limit. One that
 // would sets `failed`, and from then on every result is meaningless, so look at `failed` before
 // drawing a conclusion. fraction.h makes rings and converts from expressions.
-#ifndef COMPILER_ALGEBRA_POLY_POLY_H
-#define COMPILER_ALGEBRA_POLY_POLY_H
+#pragma once
 
 #include "compiler/algebra/poly/flint.h"
 #include "compiler/algebra/walk.h"
@@ -92,5 +91,3 @@ bool poly_list_has(PolyList list, const Poly *p);
 const Expr *poly_expr(const Poly *p);
 // Nested by Horner's rule, which interval arithmetic bounds more tightly.
 const Expr *poly_horner(const Poly *p);
-
-#endif

@@ -1,7 +1,6 @@
 // How a model's equilibria and cycles change with one or two parameters. doc/bifurcation.md gives
 // the method.
-#ifndef COMPILER_ANALYSIS_BIFURCATION_BIFURCATION_H
-#define COMPILER_ANALYSIS_BIFURCATION_BIFURCATION_H
+#pragma once
 
 #include "compiler/analysis/equilibria/equilibria.h"
 #include "runtime/stability/diagram.h"
@@ -92,5 +91,3 @@ DiagramSpan stretch_span(const PpmBranch *branch, const PpmStretch *stretch);
 DiagramSpans diagram_spans(Arena *arena, const PpmDiagram *diagram);
 // Whether it has too many unstable roots for their crossings to be listed.
 bool span_is_unresolved(DiagramSpan span);
-
-#endif

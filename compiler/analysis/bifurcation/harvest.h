@@ -1,6 +1,5 @@
 // The yield at equilibrium against an effort or a quota.
-#ifndef COMPILER_ANALYSIS_BIFURCATION_HARVEST_H
-#define COMPILER_ANALYSIS_BIFURCATION_HARVEST_H
+#pragma once
 
 #include "compiler/analysis/bifurcation/bifurcation.h"
 
@@ -29,5 +28,3 @@ Harvest harvest_find(Arena *arena, const Model *model, BifurcationOptions option
 
 // `what` is a state, or the number of states for the yield.
 double harvest_amount(const Harvest *harvest, const PpmSample *sample, size_t what);
-
-#endif

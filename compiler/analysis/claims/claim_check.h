@@ -1,6 +1,5 @@
 // What the judges of the several kinds of claim share.
-#ifndef COMPILER_ANALYSIS_CLAIMS_CLAIM_CHECK_H
-#define COMPILER_ANALYSIS_CLAIMS_CLAIM_CHECK_H
+#pragma once
 
 #include "compiler/analysis/claims/claims.h"
 #include "compiler/analysis/claims/domain_region.h"
@@ -65,5 +64,3 @@ Matches find_matches(const ClaimCheck *check, ModelMeaning meaning, const ClaimV
 
 // The step that W' + eta*W does not grow without bound along some curve, whatever eta > 0 is.
 bool check_no_escape(const ClaimCheck *check, const Expr *change);
-
-#endif

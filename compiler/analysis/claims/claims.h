@@ -1,6 +1,5 @@
 // Verdicts on a model's claims. doc/claims.md gives the methods.
-#ifndef COMPILER_ANALYSIS_CLAIMS_CLAIMS_H
-#define COMPILER_ANALYSIS_CLAIMS_CLAIMS_H
+#pragma once
 
 #include "compiler/analysis/bifurcation/bifurcation.h"
 
@@ -56,5 +55,3 @@ Judgement claim_judge(Arena *arena, const Model *model, const ModelClaim *claim,
 
 ClaimVerdict finding_verdict(FindingKind kind);
 ClaimEvidence finding_evidence(FindingKind kind);
-
-#endif

@@ -1,6 +1,5 @@
 // A model's domain as a region.
-#ifndef COMPILER_ANALYSIS_CLAIMS_DOMAIN_REGION_H
-#define COMPILER_ANALYSIS_CLAIMS_DOMAIN_REGION_H
+#pragma once
 
 #include "compiler/model/meaning.h"
 #include "compiler/prove/sign/region.h"
@@ -9,5 +8,3 @@
 Region model_domain(const ModelMeaning *meaning, PpmBudget budget);
 // -1 if the constant lies below the axis's bounds, 1 if above, 0 if within; or SIGN_UNKNOWN.
 int side_of_domain(const Region *domain, size_t axis, const Expr *value);
-
-#endif

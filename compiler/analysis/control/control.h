@@ -1,6 +1,5 @@
 // Feedback that makes a target stable. doc/claims.md gives the methods.
-#ifndef COMPILER_ANALYSIS_CONTROL_CONTROL_H
-#define COMPILER_ANALYSIS_CONTROL_CONTROL_H
+#pragma once
 
 #include "compiler/model/model.h"
 #include "runtime/core/context.h"
@@ -53,5 +52,3 @@ typedef struct {
 // The result lives in `arena` and the model's pool.
 Controller control_design(Arena *arena, const Model *model, const Expr **target,
                           const bool *actuated, double rate, PpmBudget budget);
-
-#endif

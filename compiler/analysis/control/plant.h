@@ -1,6 +1,5 @@
 // The model as linear feedback sees it: values and derivatives near a target.
-#ifndef COMPILER_ANALYSIS_CONTROL_PLANT_H
-#define COMPILER_ANALYSIS_CONTROL_PLANT_H
+#pragma once
 
 #include "compiler/analysis/control/control.h"
 #include "compiler/model/jacobian.h"
@@ -38,5 +37,3 @@ bool design_feedback(const Plant *plant);
 // stable.
 double *regulator_gains(Arena *arena, size_t n, const double *a, const double *inputs,
                         bool discrete);
-
-#endif

@@ -1,6 +1,5 @@
 // The steps of the search for equilibria, in order. Each has a file of its own.
-#ifndef COMPILER_ANALYSIS_EQUILIBRIA_DYNAMICS_H
-#define COMPILER_ANALYSIS_EQUILIBRIA_DYNAMICS_H
+#pragma once
 
 #include "compiler/analysis/equilibria/equilibria.h"
 #include "compiler/prove/roots/series.h"
@@ -51,5 +50,3 @@ Linearisation site_linearise(Site *site, ExprList states, ExprList rates);
 
 // The piece of `e` that applies around the point; NULL if a switch lies on it.
 const Expr *smooth_piece(BallPoint *point, ExprPool *pool, const Expr *e);
-
-#endif

@@ -1,6 +1,5 @@
 // Every equilibrium of a model, with its stability. doc/equilibria.md gives the method.
-#ifndef COMPILER_ANALYSIS_EQUILIBRIA_EQUILIBRIA_H
-#define COMPILER_ANALYSIS_EQUILIBRIA_EQUILIBRIA_H
+#pragma once
 
 #include "compiler/model/meaning.h"
 #include "compiler/prove/roots/solver.h"
@@ -101,5 +100,3 @@ typedef struct {
 // The result lives in `arena` and the model's pool.
 Equilibria equilibria_find(Arena *arena, const Model *model, EquilibriaOptions options,
                            PpmBudget budget);
-
-#endif

@@ -1,6 +1,5 @@
 // Formulas and conditions in the parameters, put as a person would put them.
-#ifndef COMPILER_ANALYSIS_EQUILIBRIA_FORMULA_H
-#define COMPILER_ANALYSIS_EQUILIBRIA_FORMULA_H
+#pragma once
 
 #include "compiler/algebra/poly/collect.h"
 #include "compiler/analysis/equilibria/equilibria.h"
@@ -40,5 +39,3 @@ typedef struct {
 // more than one member.
 Conditions stability_conditions(const Assumptions *assumptions,
                                 const SymbolicLinearisation *linear);
-
-#endif

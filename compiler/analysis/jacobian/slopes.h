@@ -1,6 +1,5 @@
 // A model's Jacobians as a person would write them, or their values at a point.
-#ifndef COMPILER_ANALYSIS_JACOBIAN_SLOPES_H
-#define COMPILER_ANALYSIS_JACOBIAN_SLOPES_H
+#pragma once
 
 #include "compiler/model/jacobian.h"
 
@@ -19,5 +18,3 @@ typedef struct {
 // `given` is NULL for formulas. Otherwise it maps any of t, the states and the parameters to
 // values.
 Slopes slopes_find(Arena *arena, const Model *model, const ExprMap *given);
-
-#endif

@@ -1,6 +1,5 @@
 // An .ode file on its way to a model: what the passes in this folder share.
-#ifndef COMPILER_EXCHANGE_XPP_ODE_H
-#define COMPILER_EXCHANGE_XPP_ODE_H
+#pragma once
 
 #include "compiler/algebra/notation.h"
 #include "compiler/base/diagnostics.h"
@@ -186,5 +185,3 @@ OdePiece ode_builtin(Ode *ode, const OdeNode *call, const OdePiece *args);
 bool ode_check_count(Ode *ode, const OdeNode *call, size_t count);
 // The `let` for each helper that is used.
 void ode_write_helpers(const Ode *ode, Text *out);
-
-#endif

@@ -3,8 +3,7 @@
 // To read one, lines.c joins lines and spells out ranges, items.c sorts them by kind,
 // parse_formula.c parses their formulas, symbols.c gives the names, translate.c rewrites formulas,
 // and import.c writes the model.
-#ifndef COMPILER_EXCHANGE_XPP_XPP_H
-#define COMPILER_EXCHANGE_XPP_XPP_H
+#pragma once
 
 #include "compiler/base/diagnostics.h"
 #include "compiler/model/model.h"
@@ -14,5 +13,3 @@
 // warning where that is surprising. What cannot be expressed is an error, and is never dropped.
 const char *xpp_import(const Source *source, Diagnostics *diagnostics);
 const char *xpp_write(Arena *arena, const Model *model, PpmError *error);
-
-#endif

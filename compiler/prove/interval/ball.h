@@ -1,6 +1,5 @@
 // Rigorous values at one point, to any precision, as Arb's balls.
-#ifndef COMPILER_PROVE_INTERVAL_BALL_H
-#define COMPILER_PROVE_INTERVAL_BALL_H
+#pragma once
 
 #include "compiler/algebra/poly/poly.h"
 #include "compiler/prove/interval/interval.h"
@@ -38,5 +37,3 @@ void ball_set_interval(arb_t x, Interval a);
 const Expr *ball_simplest(ExprPool *pool, const arb_t x);
 // The same if it is too simple to be there by chance: a guess at the exact value, to be checked.
 const Expr *ball_guess(ExprPool *pool, const arb_t x);
-
-#endif

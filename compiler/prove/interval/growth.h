@@ -1,6 +1,5 @@
 // Bounds at the far ends of a box, where plain intervals meet inf - inf or 0*inf.
-#ifndef COMPILER_PROVE_INTERVAL_GROWTH_H
-#define COMPILER_PROVE_INTERVAL_GROWTH_H
+#pragma once
 
 #include "compiler/prove/interval/tape.h"
 
@@ -16,5 +15,3 @@ bool tape_excludes_beyond(Tape *tape, const Interval *targets, const Interval *b
 // at which all of them are 0 are left out.
 bool tape_excludes_near_zero(Tape *tape, const Interval *targets, const Interval *box,
                              const bool *small);
-
-#endif

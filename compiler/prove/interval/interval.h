@@ -1,8 +1,7 @@
 // Intervals of doubles, rounded outward. An operation encloses its results at all the arguments
 // where it has one, so sqrt([-1, 4]) is [0, 2] and 1/[0, 1] is [1, inf]. Infinite ends are not
 // members, so 0 times any interval is 0.
-#ifndef COMPILER_PROVE_INTERVAL_INTERVAL_H
-#define COMPILER_PROVE_INTERVAL_INTERVAL_H
+#pragma once
 
 #include "compiler/algebra/expr.h"
 
@@ -72,5 +71,3 @@ Interval interval_real_power(Interval a, Interval exponent);
 Interval interval_call(Builtin function, Interval a, Interval b);
 // The hull of those x in `within` at which a function of one argument can be `value`.
 Interval interval_uncall(Builtin function, Interval value, Interval within);
-
-#endif

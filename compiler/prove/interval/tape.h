@@ -3,8 +3,7 @@
 // A tape is a list of expressions compiled for that purpose. Its variables are any nodes that the
 // caller names; every other leaf but a number or pi ranges over all the reals. A condition's value
 // is 0 or 1. A tape holds its working values, so it is for one thread.
-#ifndef COMPILER_PROVE_INTERVAL_TAPE_H
-#define COMPILER_PROVE_INTERVAL_TAPE_H
+#pragma once
 
 #include "compiler/algebra/walk.h"
 #include "compiler/prove/interval/interval.h"
@@ -72,5 +71,3 @@ Interval tape_step(const Tape *tape, size_t step);
 // The bounds of one expression, for when a tape would not be used again.
 Interval expr_enclose(Arena *arena, ExprPool *pool, const Expr *e, ExprList variables,
                       const Interval *box);
-
-#endif

@@ -1,6 +1,5 @@
 // A rational point in every region into which polynomials cut space.
-#ifndef COMPILER_PROVE_ROOTS_CELLS_H
-#define COMPILER_PROVE_ROOTS_CELLS_H
+#pragma once
 
 #include "compiler/prove/interval/ball.h"
 
@@ -21,5 +20,3 @@ bool sample_cells(PolyRing *ring, PolyList polys, const CellSampling *sampling);
 
 // Adds the irreducible factors of p that the list lacks.
 void add_factors(PolyList *list, const Poly *p);
-
-#endif

@@ -1,6 +1,5 @@
 // Terms that may have no value, and their limits where populations are 0.
-#ifndef COMPILER_PROVE_ROOTS_FACES_H
-#define COMPILER_PROVE_ROOTS_FACES_H
+#pragma once
 
 #include "compiler/prove/roots/series.h"
 
@@ -11,5 +10,3 @@ const Expr *expr_along_ray(ExprPool *pool, const Expr *e, ExprList zeros, bool d
 // The value of `e` on that face, as the limit that it has along every ray. Otherwise NULL, and
 // `limit` tells why: it is LIMIT_FINITE if the limit depends on the ray.
 const Expr *expr_on_face(const Approach *approach, const Expr *e, ExprList zeros, Limit *limit);
-
-#endif

@@ -1,6 +1,5 @@
 // Solutions as formulas in the parameters.
-#ifndef COMPILER_PROVE_ROOTS_FORMS_H
-#define COMPILER_PROVE_ROOTS_FORMS_H
+#pragma once
 
 #include "compiler/prove/roots/solver.h"
 
@@ -14,5 +13,3 @@ void expr_map_roots(ExprPool *pool, ExprMap *map, ExprList nodes, const Expr *ro
 
 // `e`, a function of the states, at a solution.
 const Expr *expr_at_form(const Problem *form, const Expr *e);
-
-#endif

@@ -1,6 +1,5 @@
 // Guesses at the complex roots of a square polynomial system. Nothing here is rigorous.
-#ifndef COMPILER_PROVE_ROOTS_HOMOTOPY_H
-#define COMPILER_PROVE_ROOTS_HOMOTOPY_H
+#pragma once
 
 #include "compiler/algebra/poly/flint.h"
 #include "runtime/core/context.h"
@@ -29,5 +28,3 @@ typedef struct {
 // The paths are numbered from 0, and are as many as the product of the degrees. Returns false if
 // this one is lost or diverges.
 bool homotopy_follow(const Homotopy *h, size_t path, PpmComplex *x);
-
-#endif

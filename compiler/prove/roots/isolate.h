@@ -1,6 +1,5 @@
 // The real roots of functions of one variable, in ball arithmetic.
-#ifndef COMPILER_PROVE_ROOTS_ISOLATE_H
-#define COMPILER_PROVE_ROOTS_ISOLATE_H
+#pragma once
 
 #include "compiler/prove/interval/ball.h"
 
@@ -24,5 +23,3 @@ typedef struct {
 // The real roots of p in one variable, when the others have the given values.
 RealRoots real_roots(const Poly *p, size_t variable, arb_srcptr values, bool negative_too,
                      slong precision);
-
-#endif

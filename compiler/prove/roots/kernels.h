@@ -1,6 +1,5 @@
 // Systems in which unknowns occur within exp, log and other functions that are not algebraic.
-#ifndef COMPILER_PROVE_ROOTS_KERNELS_H
-#define COMPILER_PROVE_ROOTS_KERNELS_H
+#pragma once
 
 #include "compiler/prove/roots/poly_system.h"
 
@@ -11,5 +10,3 @@
 bool simplify_kernels(const PolySystem *system);
 // Solves an equation for an unknown that it is linear in. The division may bring in poles.
 bool substitute_in_kernels(const PolySystem *system);
-
-#endif

@@ -1,6 +1,5 @@
 // Interval Newton methods: they prove that a box holds no root or exactly one, and pin that down.
-#ifndef COMPILER_PROVE_ROOTS_NEWTON_H
-#define COMPILER_PROVE_ROOTS_NEWTON_H
+#pragma once
 
 #include "compiler/prove/roots/solver.h"
 
@@ -40,5 +39,3 @@ void newton_accept(Solver *solver, const Problem *problem, Newton *newton, const
                    const Interval *region);
 
 bool box_contains(const Interval *outer, const Interval *inner, size_t count);
-
-#endif

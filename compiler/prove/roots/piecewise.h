@@ -1,6 +1,5 @@
 // Piecewise functions, seen as a choice among expressions by the sign of another.
-#ifndef COMPILER_PROVE_ROOTS_PIECEWISE_H
-#define COMPILER_PROVE_ROOTS_PIECEWISE_H
+#pragma once
 
 #include "compiler/algebra/builtin.h"
 
@@ -14,5 +13,3 @@ typedef struct {
 const Expr *switch_within(const Expr *e);
 // The `test` is NULL for floor and mod, which have too many outcomes.
 Switch switch_of(ExprPool *pool, const Expr *node);
-
-#endif

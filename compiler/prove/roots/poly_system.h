@@ -1,6 +1,5 @@
 // A problem as polynomials, and its decomposition into triangular chains.
-#ifndef COMPILER_PROVE_ROOTS_POLY_SYSTEM_H
-#define COMPILER_PROVE_ROOTS_POLY_SYSTEM_H
+#pragma once
 
 #include "compiler/algebra/poly/fraction.h"
 #include "compiler/prove/roots/solver.h"
@@ -82,5 +81,3 @@ void system_conclude(const PolySystem *system);
 // Records the solutions of a square system without links if all its complex ones can be found, and
 // otherwise a gap.
 void system_count_roots(const PolySystem *system);
-
-#endif

@@ -1,6 +1,5 @@
 // Newton's method in doubles, from a guess.
-#ifndef COMPILER_PROVE_ROOTS_PROBE_H
-#define COMPILER_PROVE_ROOTS_PROBE_H
+#pragma once
 
 #include "compiler/prove/roots/newton.h"
 
@@ -19,5 +18,3 @@ RootProbe probe_new(Arena *arena, Newton *newton, const Interval *domain, PpmBud
 bool probe_converge(RootProbe *probe, double drag);
 // Proves the root at `x`, leaving `box` and `region` as newton_certify() does.
 bool probe_certify(const RootProbe *probe);
-
-#endif

@@ -1,6 +1,5 @@
 // A system of real equations and inequalities, part of the way to being solved.
-#ifndef COMPILER_PROVE_ROOTS_PROBLEM_H
-#define COMPILER_PROVE_ROOTS_PROBLEM_H
+#pragma once
 
 #include "compiler/prove/interval/tape.h"
 
@@ -57,5 +56,3 @@ Interval need_bounds(Need need);
 // Bounds on each unknown that the constraints imply; NULL if they cannot all hold.
 Interval *problem_box(const Problem *problem);
 Interval problem_enclose(const Problem *problem, const Interval *box, const Expr *e);
-
-#endif

@@ -1,6 +1,5 @@
 // How an expression behaves as the symbol SYMBOL_SMALL falls to 0 from above.
-#ifndef COMPILER_PROVE_ROOTS_SERIES_H
-#define COMPILER_PROVE_ROOTS_SERIES_H
+#pragma once
 
 #include "compiler/prove/interval/ball.h"
 
@@ -22,5 +21,3 @@ typedef struct {
 } Limit;
 
 Limit expr_limit(const Approach *approach, const Expr *e);
-
-#endif

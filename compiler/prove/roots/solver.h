@@ -6,8 +6,7 @@
 //   reduce.c    turns roots into unknowns, factors, and solves what is linear or can be inverted.
 // On what is left, method_order.c tries exact elimination (poly_system.c, then tower.c for points
 // and family.c for the rest), interval search (search.c), counting (bezout.c) and a Gröbner basis.
-#ifndef COMPILER_PROVE_ROOTS_SOLVER_H
-#define COMPILER_PROVE_ROOTS_SOLVER_H
+#pragma once
 
 #include "compiler/prove/interval/ball.h"
 #include "compiler/prove/roots/problem.h"
@@ -119,5 +118,3 @@ typedef struct {
 // Fills in `root`, in `arena`, unless the verdict is no; it is no root if `root->values` is NULL.
 Verdict candidate_check(const Solver *solver, const Problem *problem, const Candidate *candidate,
                         Arena *arena, Root *root);
-
-#endif

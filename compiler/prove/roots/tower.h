@@ -1,6 +1,5 @@
 // The points of a triangular chain.
-#ifndef COMPILER_PROVE_ROOTS_TOWER_H
-#define COMPILER_PROVE_ROOTS_TOWER_H
+#pragma once
 
 #include "compiler/prove/roots/poly_system.h"
 
@@ -14,5 +13,3 @@ typedef struct {
 // has a link. Otherwise it gives a number for each that has none, by variable, and only points in
 // the interior of the family are wanted.
 ChainPoints chain_points(const PolySystem *system, const Expr *const *sample);
-
-#endif

@@ -1,6 +1,5 @@
 // Proofs by interval arithmetic, which serve for any function that keeps clear of 0.
-#ifndef COMPILER_PROVE_SIGN_BISECT_H
-#define COMPILER_PROVE_SIGN_BISECT_H
+#pragma once
 
 #include "compiler/prove/sign/region.h"
 
@@ -17,5 +16,3 @@ enum { MOST_BISECTED = 6 }; // variables
 // Whether `e` is never negative in the region's box; if `strictly`, whether it is positive
 // everywhere but at the centre.
 bool prove_by_bisection(const Region *region, const Expr *e, bool strictly);
-
-#endif

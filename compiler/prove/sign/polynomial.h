@@ -1,6 +1,5 @@
 // Proofs that an algebraic expression is never negative.
-#ifndef COMPILER_PROVE_SIGN_POLYNOMIAL_H
-#define COMPILER_PROVE_SIGN_POLYNOMIAL_H
+#pragma once
 
 #include "compiler/algebra/poly/fraction.h"
 #include "compiler/prove/sign/region.h"
@@ -51,5 +50,3 @@ bool has_nonnegative_solution(const Region *region, const LinearSystem *system);
 bool prove_by_means(const Space *space, const Poly *p);
 // decompose.c: by its sign in every cell of the space. This decides the matter, if it finishes.
 bool prove_by_cells(const Space *space, const Poly *p);
-
-#endif

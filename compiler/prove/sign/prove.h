@@ -1,6 +1,5 @@
 // Proofs of inequalities over a whole region. `true` is a proof; `false` shows nothing.
-#ifndef COMPILER_PROVE_SIGN_PROVE_H
-#define COMPILER_PROVE_SIGN_PROVE_H
+#pragma once
 
 #include "compiler/prove/sign/region.h"
 
@@ -33,5 +32,3 @@ typedef struct {
 } Regularity;
 
 Regularity regularity_of(const Region *region, const Expr *e);
-
-#endif

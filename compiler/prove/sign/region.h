@@ -3,8 +3,7 @@
 // The files of this folder: region.c and constant.c hold the basics; prove.c lists the methods of
 // proof, which are terms.c, coupling.c, relax.c, polynomial.c and bisect.c; definite.c and
 // regular.c prove strict inequalities with them; witness.c looks for points that refute one.
-#ifndef COMPILER_PROVE_SIGN_REGION_H
-#define COMPILER_PROVE_SIGN_REGION_H
+#pragma once
 
 #include "compiler/prove/interval/ball.h"
 #include "compiler/prove/interval/tape.h"
@@ -78,5 +77,3 @@ Approach region_approach(const Region *region);
 const Expr *region_tidy(const Region *region, const Expr *e);
 // Whether `e` is shown to be 0 wherever it has a value.
 bool region_vanishes(const Region *region, const Expr *e);
-
-#endif

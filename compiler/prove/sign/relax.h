@@ -1,7 +1,6 @@
 // Makes expressions algebraic, by letting new variables stand for what is not. Every value that the
 // old expression takes on the region is then a limit of values of the new one.
-#ifndef COMPILER_PROVE_SIGN_RELAX_H
-#define COMPILER_PROVE_SIGN_RELAX_H
+#pragma once
 
 #include "compiler/prove/sign/region.h"
 
@@ -19,5 +18,3 @@ const Expr *relax(Region *region, const Expr *e, Relaxation how);
 // A piece may be empty. Returns whether all were visited and accepted.
 typedef bool (*PieceVisit)(void *context, const Region *piece, const Expr *e);
 bool for_each_piece(const Region *region, const Expr *e, PieceVisit visit, void *context);
-
-#endif

@@ -1,6 +1,5 @@
 // Expressions in double precision at points of a region. This only finds candidates for proof.
-#ifndef COMPILER_PROVE_SIGN_SAMPLE_H
-#define COMPILER_PROVE_SIGN_SAMPLE_H
+#pragma once
 
 #include "compiler/prove/sign/region.h"
 
@@ -31,5 +30,3 @@ void sample_wide(Sampler *sampler, double *point, double decades);
 double sampler_descend(Sampler *sampler, double *point);
 // The lowest of many descents, from starts that are spread ever wider. Moves the point there.
 double sampler_minimum(Sampler *sampler, double *point, size_t starts);
-
-#endif

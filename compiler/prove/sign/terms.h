@@ -1,6 +1,5 @@
 // An expression as a sum of terms, and as a sum of parts that share no variable.
-#ifndef COMPILER_PROVE_SIGN_TERMS_H
-#define COMPILER_PROVE_SIGN_TERMS_H
+#pragma once
 
 #include "compiler/prove/sign/region.h"
 
@@ -19,5 +18,3 @@ typedef struct {
 
 // Each part is 0 at the centre, if it has a constant value there.
 Separation separate(const Region *region, ExprList terms);
-
-#endif

@@ -1,7 +1,6 @@
 // Points that refute an inequality. Each is verified rigorously, and written as briefly as it can
 // be.
-#ifndef COMPILER_PROVE_SIGN_WITNESS_H
-#define COMPILER_PROVE_SIGN_WITNESS_H
+#pragma once
 
 #include "compiler/prove/sign/region.h"
 
@@ -16,5 +15,3 @@ Point find_negative(const Region *region, const Expr *e, SearchEffort effort);
 // A point at which `e` is exactly 0, and `finite` has a value unless it is NULL; or NULL. It lies
 // inside the region if `inside`, and otherwise anywhere in the closed region but at the centre.
 Point find_zero(const Region *region, const Expr *e, const Expr *finite, bool inside);
-
-#endif

@@ -1,6 +1,5 @@
 // The figures of the analyses. Each fills in a figure that has only its title.
-#ifndef COMPILER_REPORT_FIGURES_FIGURES_H
-#define COMPILER_REPORT_FIGURES_FIGURES_H
+#pragma once
 
 #include "compiler/analysis/bifurcation/harvest.h"
 #include "compiler/analysis/equilibria/equilibria.h"
@@ -27,5 +26,3 @@ const char *figure_point_name(PpmPointType type);
 // Adds the equilibria to a run's phase portrait and, if the model has just those two states, the
 // nullclines and the flow. What the model does not have is left out.
 void figure_portrait(const Equilibria *found, PpmRunFigure *drawn);
-
-#endif

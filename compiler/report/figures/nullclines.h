@@ -1,6 +1,5 @@
 // The nullclines and the flow of a planar model.
-#ifndef COMPILER_REPORT_FIGURES_NULLCLINES_H
-#define COMPILER_REPORT_FIGURES_NULLCLINES_H
+#pragma once
 
 #include "compiler/backend/kernel.h"
 #include "runtime/output/figure/axis_range.h"
@@ -15,5 +14,3 @@ typedef struct {
 void field_nullcline(const PlaneField *field, size_t which, PpmLayer *layer);
 // Arrows of one length, in the direction of the flow.
 void field_arrows(const PlaneField *field, PpmLayer *layer);
-
-#endif

@@ -1,6 +1,5 @@
 // Verdicts in words, which the text, the JSON and the page share.
-#ifndef COMPILER_REPORT_RESULTS_CLAIMS_WRITERS_H
-#define COMPILER_REPORT_RESULTS_CLAIMS_WRITERS_H
+#pragma once
 
 #include "compiler/analysis/claims/claims.h"
 #include "compiler/report/results/sentences.h"
@@ -16,5 +15,3 @@ const char *claim_verdict_word(const Judgement *judgement);
 const char *claim_reason(Arena *arena, const Model *model, const Judgement *judgement);
 // Such as "V'" or "div(H f)".
 const char *claim_derivative_name(const Model *model, const ModelClaim *claim);
-
-#endif

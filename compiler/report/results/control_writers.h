@@ -1,6 +1,5 @@
 // What `ppm control` prints: a variant of the model, or the reason that there is none.
-#ifndef COMPILER_REPORT_RESULTS_CONTROL_WRITERS_H
-#define COMPILER_REPORT_RESULTS_CONTROL_WRITERS_H
+#pragma once
 
 #include "compiler/analysis/control/control.h"
 #include "runtime/include/ppm_error.h"
@@ -11,5 +10,3 @@
 PpmStatus control_write(Arena *arena, const Controller *controller, FILE *out, PpmError *error);
 // The failure, for any outcome but CONTROL_DESIGNED.
 PpmStatus control_refusal(Arena *arena, const Controller *controller, PpmError *error);
-
-#endif

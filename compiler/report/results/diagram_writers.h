@@ -1,6 +1,5 @@
 // Diagrams and yields as tables, JSON and CSV; and the words that all outputs share.
-#ifndef COMPILER_REPORT_RESULTS_DIAGRAM_WRITERS_H
-#define COMPILER_REPORT_RESULTS_DIAGRAM_WRITERS_H
+#pragma once
 
 #include "compiler/analysis/bifurcation/harvest.h"
 #include "compiler/report/results/sentences.h"
@@ -29,5 +28,3 @@ const char *axes_text(const Bifurcation *bifurcation, const double *params);
 // Who is present along a stretch: "coexistence", "extinction", "x alone", "x and y without z", or
 // "the equilibrium" where the states are not populations.
 const char *bifurcation_community(const Bifurcation *bifurcation, DiagramSpan span);
-
-#endif

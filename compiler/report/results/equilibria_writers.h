@@ -1,6 +1,5 @@
 // What equilibria_find() returns, as text, LaTeX and JSON; and the words that all outputs share.
-#ifndef COMPILER_REPORT_RESULTS_EQUILIBRIA_WRITERS_H
-#define COMPILER_REPORT_RESULTS_EQUILIBRIA_WRITERS_H
+#pragma once
 
 #include "compiler/analysis/equilibria/equilibria.h"
 #include "compiler/report/results/sentences.h"
@@ -52,5 +51,3 @@ const char *conditions_outcome(Conditions conditions);
 // What the closed forms assume, with each parameter put as `spell` has it.
 typedef const char *(*ExprSpelling)(Arena *arena, const Expr *e, const ExprNames *names);
 Sentences forms_assumptions(Arena *arena, const Equilibria *found, ExprSpelling spell);
-
-#endif

@@ -1,6 +1,5 @@
 // The Jacobians as `ppm jacobian` prints them: a table or a list, LaTeX, or JSON.
-#ifndef COMPILER_REPORT_RESULTS_JACOBIAN_WRITERS_H
-#define COMPILER_REPORT_RESULTS_JACOBIAN_WRITERS_H
+#pragma once
 
 #include "compiler/analysis/jacobian/slopes.h"
 #include "compiler/report/results/sentences.h"
@@ -13,5 +12,3 @@ typedef struct {
 } JacobianWriter;
 
 PpmStatus jacobian_write(JacobianWriter writer, ResultFormat format, PpmError *error);
-
-#endif

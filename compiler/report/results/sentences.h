@@ -1,6 +1,5 @@
 // Lists of sentences, tables, and the phrases that results of several kinds share.
-#ifndef COMPILER_REPORT_RESULTS_SENTENCES_H
-#define COMPILER_REPORT_RESULTS_SENTENCES_H
+#pragma once
 
 #include "compiler/base/text.h"
 #include "compiler/model/meaning.h"
@@ -56,5 +55,3 @@ void list_add(Text *list, const char *format, ...) __attribute__((format(printf,
 const char *list_joint(size_t i, size_t count);
 // Adds a sentence if a conserved total may be missing.
 void say_missing_totals(Sentences *sentences, ConservedTotals totals);
-
-#endif

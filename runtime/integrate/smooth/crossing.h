@@ -1,6 +1,5 @@
 // The first time at which any of several smooth values leaves its interval.
-#ifndef RUNTIME_INTEGRATE_SMOOTH_CROSSING_H
-#define RUNTIME_INTEGRATE_SMOOTH_CROSSING_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -27,5 +26,3 @@ typedef struct {
 } PpmCrossing;
 
 PpmCrossing ppm_find_crossing(const PpmCrossingSearch *search, double start, double end);
-
-#endif

@@ -1,7 +1,6 @@
 // The controller's measure of each state: the error allowed in it, and whether it is carried as a
 // logarithm.
-#ifndef RUNTIME_INTEGRATE_SMOOTH_ERROR_SCALE_H
-#define RUNTIME_INTEGRATE_SMOOTH_ERROR_SCALE_H
+#pragma once
 
 #include "runtime/integrate/path.h"
 
@@ -31,5 +30,3 @@ double ppm_scale_slack(const PpmScale *scale, size_t i, double h);
 // is the rate at which each forgets its errors.
 void ppm_scale_tolerances(const PpmScale *scale, const double *end, double h, const double *damping,
                           double rtol, double *out);
-
-#endif

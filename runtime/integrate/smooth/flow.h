@@ -1,6 +1,5 @@
 // The rate of change of z, from the model's rates and the locks of the present stretch.
-#ifndef RUNTIME_INTEGRATE_SMOOTH_FLOW_H
-#define RUNTIME_INTEGRATE_SMOOTH_FLOW_H
+#pragma once
 
 #include "runtime/integrate/rates.h"
 #include "runtime/integrate/smooth/holds.h"
@@ -54,5 +53,3 @@ typedef struct {
 // Finds the pattern. Returns false if memory ran out.
 bool ppm_jacobian_prepare(PpmJacobian *jacobian, const PpmProblem *problem);
 void ppm_jacobian_evaluate(PpmJacobian *jacobian, PpmFlow *flow, double t, const double *z);
-
-#endif

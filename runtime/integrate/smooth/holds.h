@@ -1,6 +1,5 @@
 // Holds a state at a bound of its domain while it is pushed against it.
-#ifndef RUNTIME_INTEGRATE_SMOOTH_HOLDS_H
-#define RUNTIME_INTEGRATE_SMOOTH_HOLDS_H
+#pragma once
 
 #include "runtime/integrate/path.h"
 
@@ -35,5 +34,3 @@ bool ppm_balance_is_due(PpmHolds *holds);
 void ppm_balance_settle(PpmHolds *holds);
 // `y` with the held steep states at their balance. It also finds `fed` and `pushes`.
 const double *ppm_balance_states(PpmHolds *holds, double t, const double *y);
-
-#endif

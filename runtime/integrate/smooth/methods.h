@@ -1,6 +1,5 @@
 // The methods that take a smooth step: explicit Runge-Kutta, CVODE, and the choice between them.
-#ifndef RUNTIME_INTEGRATE_SMOOTH_METHODS_H
-#define RUNTIME_INTEGRATE_SMOOTH_METHODS_H
+#pragma once
 
 #include "runtime/integrate/rk_step.h"
 #include "runtime/integrate/smooth/error_scale.h"
@@ -57,5 +56,3 @@ typedef struct {
 void ppm_methods_start(PpmMethodChoice *methods);
 // Takes one step, with the method that suits.
 PpmStatus ppm_methods_step(PpmMethodChoice *methods, double stop, double longest);
-
-#endif

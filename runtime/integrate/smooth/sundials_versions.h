@@ -1,7 +1,6 @@
 // The parts of SUNDIALS that the stiff solver uses, made alike in versions 5, 6 and 7. Version 6
 // gave every constructor a context; version 7 gave the context a communicator and the errors.
-#ifndef RUNTIME_INTEGRATE_SMOOTH_SUNDIALS_VERSIONS_H
-#define RUNTIME_INTEGRATE_SMOOTH_SUNDIALS_VERSIONS_H
+#pragma once
 
 #include <cvode/cvode.h>
 #include <nvector/nvector_serial.h>
@@ -44,5 +43,3 @@ static inline void *ppm_sun_quiet_bdf(SUNContext context) {
 #endif
     return cvode;
 }
-
-#endif

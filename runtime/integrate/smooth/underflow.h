@@ -1,6 +1,5 @@
 // Notices when states that sank below the smallest double would have come back.
-#ifndef RUNTIME_INTEGRATE_SMOOTH_UNDERFLOW_H
-#define RUNTIME_INTEGRATE_SMOOTH_UNDERFLOW_H
+#pragma once
 
 #include "runtime/integrate/path.h"
 
@@ -18,5 +17,3 @@ PpmUnderflow ppm_underflow(const PpmPath *path, double *past);
 void ppm_underflow_start(PpmUnderflow *underflow);
 // After each step. A state that is `rising` from 0 has not sunk.
 void ppm_underflow_review(PpmUnderflow *underflow, const bool *rising);
-
-#endif

@@ -1,6 +1,5 @@
 // Finds the first moment in a step at which a lock no longer fits.
-#ifndef RUNTIME_INTEGRATE_SMOOTH_WATCH_H
-#define RUNTIME_INTEGRATE_SMOOTH_WATCH_H
+#pragma once
 
 #include "runtime/integrate/smooth/error_scale.h"
 #include "runtime/integrate/smooth/flow.h"
@@ -32,5 +31,3 @@ PpmStatus ppm_watch_step(PpmWatch *watch);
 bool ppm_watch_found_kink(const PpmWatch *watch);
 // The line to blame for the last crossing.
 PpmPlace ppm_watch_place(const PpmWatch *watch);
-
-#endif

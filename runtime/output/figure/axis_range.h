@@ -1,6 +1,5 @@
 // The stretch of values that an axis shows, and its ticks.
-#ifndef RUNTIME_OUTPUT_FIGURE_AXIS_RANGE_H
-#define RUNTIME_OUTPUT_FIGURE_AXIS_RANGE_H
+#pragma once
 
 #include "runtime/output/figure/figure.h"
 
@@ -29,5 +28,3 @@ typedef struct {
 
 // Round values whose labels fit along an axis. Lengths are in units of the font's size.
 PpmTicks ppm_ticks(PpmFigure *figure, const PpmRuler *ruler, double length, bool side_by_side);
-
-#endif

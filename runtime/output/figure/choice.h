@@ -1,6 +1,5 @@
 // Which of a model's quantities a figure shows.
-#ifndef RUNTIME_OUTPUT_FIGURE_CHOICE_H
-#define RUNTIME_OUTPUT_FIGURE_CHOICE_H
+#pragma once
 
 #include "runtime/include/ppm_error.h"
 #include "runtime/output/figure/figure.h"
@@ -35,5 +34,3 @@ void ppm_choice_remark(const PpmChoice *choice, PpmFigure *figure);
 
 // The label of an item, from its name and description.
 const char *ppm_choice_label(const PpmChoice *choice, size_t item, PpmFigure *figure);
-
-#endif

@@ -1,6 +1,5 @@
 // Quantities against time or a parameter, gathered in bounded memory however many values come.
-#ifndef RUNTIME_OUTPUT_FIGURE_CURVES_H
-#define RUNTIME_OUTPUT_FIGURE_CURVES_H
+#pragma once
 
 #include "runtime/output/figure/choice.h"
 
@@ -24,5 +23,3 @@ bool ppm_curves_start(PpmCurves *curves, PpmFigure *figure);
 void ppm_curves_add(PpmCurves *curves, double x, const double *values);
 // Adds panels: lines of like size together, and a heat map for each large array.
 void ppm_curves_draw(PpmCurves *curves, PpmFigure *figure);
-
-#endif

@@ -1,6 +1,5 @@
 // Draws a figure, with gnuplot as a child process.
-#ifndef RUNTIME_OUTPUT_FIGURE_DRAW_H
-#define RUNTIME_OUTPUT_FIGURE_DRAW_H
+#pragma once
 
 #include "runtime/include/ppm_error.h"
 #include "runtime/output/figure/gnuplot.h"
@@ -17,5 +16,3 @@ typedef struct {
 // Fails with PPM_BAD_INPUT for an unknown extension.
 PpmStatus ppm_format_of(const char *path, PpmFormat *format, PpmError *error);
 PpmStatus ppm_figure_draw(PpmFigure *figure, PpmDrawing *drawing, FILE *out, PpmError *error);
-
-#endif

@@ -2,8 +2,7 @@
 // axis, each with layers of lines and marks.
 //
 // Building never fails halfway. If memory runs out, additions are ignored and drawing reports it.
-#ifndef RUNTIME_OUTPUT_FIGURE_FIGURE_H
-#define RUNTIME_OUTPUT_FIGURE_FIGURE_H
+#pragma once
 
 #include "runtime/core/workspace.h"
 
@@ -143,5 +142,3 @@ void ppm_layer_plot(PpmLayer *layer, PpmVertex vertex);
 
 bool ppm_ruler_accepts(const PpmRuler *ruler, double value);
 void ppm_ruler_cover(PpmRuler *ruler, double value);
-
-#endif

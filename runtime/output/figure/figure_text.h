@@ -1,8 +1,7 @@
 // The text in figures. It is plain UTF-8, in which two control characters mark what is to be
 // typeset: a name, with its Greek letter and subscript, and an exponent. Nothing else in it has a
 // meaning, so a user's words can go in as they are.
-#ifndef RUNTIME_OUTPUT_FIGURE_FIGURE_TEXT_H
-#define RUNTIME_OUTPUT_FIGURE_FIGURE_TEXT_H
+#pragma once
 
 #include "runtime/output/figure/figure.h"
 
@@ -29,5 +28,3 @@ size_t ppm_words_wrap(PpmFigure *figure, const char *words, double width, const 
 void ppm_words_quote(const char *words, FILE *out);
 // With names as the model spells them, escaped for XML.
 void ppm_words_xml(const char *words, FILE *out);
-
-#endif

@@ -1,6 +1,5 @@
 // A figure as a gnuplot script that holds its own data and writes to standard output.
-#ifndef RUNTIME_OUTPUT_FIGURE_GNUPLOT_H
-#define RUNTIME_OUTPUT_FIGURE_GNUPLOT_H
+#pragma once
 
 #include "runtime/output/figure/layout.h"
 
@@ -23,5 +22,3 @@ bool ppm_gnuplot_has_block(const PpmLayer *layer);
 bool ppm_gnuplot_holds_shares(PpmView colours);
 // So do the blocks of a box on log scales, which gnuplot draws askew and without all its ticks.
 bool ppm_gnuplot_box_holds_shares(const PpmFigure *figure);
-
-#endif

@@ -1,6 +1,5 @@
 // Where everything in a figure goes. Lengths are in pixels of the SVG, from the top left corner.
-#ifndef RUNTIME_OUTPUT_FIGURE_LAYOUT_H
-#define RUNTIME_OUTPUT_FIGURE_LAYOUT_H
+#pragma once
 
 #include "runtime/output/figure/axis_range.h"
 
@@ -54,5 +53,3 @@ void ppm_layout_notes(PpmLayout *layout, size_t panel);
 bool ppm_layout_has_bar(const PpmPanel *panel);
 // Where a vertex of a flat panel falls; NaN if it cannot be drawn.
 PpmVertex ppm_layout_pixel(const PpmLayout *layout, size_t panel, PpmVertex vertex);
-
-#endif

@@ -1,6 +1,5 @@
 // An orbit diagram, gathered in bounded memory however many points it has.
-#ifndef RUNTIME_OUTPUT_FIGURE_ORBITS_H
-#define RUNTIME_OUTPUT_FIGURE_ORBITS_H
+#pragma once
 
 #include "runtime/output/figure/figure.h"
 
@@ -18,5 +17,3 @@ bool ppm_orbits_start(PpmOrbits *orbits, PpmFigure *figure, size_t runs);
 // The values that one run visits.
 void ppm_orbits_add(PpmOrbits *orbits, double x, const double *values, size_t count);
 void ppm_orbits_finish(PpmOrbits *orbits);
-
-#endif

@@ -1,6 +1,5 @@
 // A trajectory in a phase plane or box, gathered in bounded memory however long it is.
-#ifndef RUNTIME_OUTPUT_FIGURE_TRACK_H
-#define RUNTIME_OUTPUT_FIGURE_TRACK_H
+#pragma once
 
 #include "runtime/output/figure/figure.h"
 
@@ -15,5 +14,3 @@ typedef struct {
 bool ppm_track_start(PpmTrack *track, PpmFigure *figure, bool dotted);
 void ppm_track_add(PpmTrack *track, PpmVertex vertex);
 void ppm_track_finish(PpmTrack *track);
-
-#endif
