@@ -2,6 +2,7 @@
 // follows a library. Entries appear by renaming, so concurrent runs see them whole or not at all.
 #include "compiler/backend/cache.h"
 
+#include "compiler/base/hash_table.h"
 #include "compiler/base/text.h"
 
 #include <dirent.h>
@@ -15,14 +16,6 @@
 #include <unistd.h>
 
 enum { MOST_ENTRIES = 256, LARGEST_ENTRY = 1 << 30 };
-
-// FNV-1a.
-static uint64_t hash_of(const char *bytes, size_t length) {
-    uint64_t hash = 0xcbf29ce484222325U;
-    for (size_t i = 0; i < length; i++)
-        hash = (hash ^ (unsigned char)bytes[i]) * 0x100000001b3U;
-    return hash;
-}
 
 static bool is_private(const struct stat *status) {
     return status->st_uid == geteuid() && !(status->st_mode & (S_IWGRP | S_IWOTH));
@@ -43,7 +36,7 @@ const char *cache_folder(Arena *arena) {
 }
 
 static const char *entry_path(Arena *arena, const char *folder, const char *key) {
-    return arena_format(arena, "%s/%016" PRIx64 ".so", folder, hash_of(key, strlen(key)));
+    return arena_format(arena, "%s/%016" PRIx64 ".so", folder, hash_bytes(key, strlen(key)));
 }
 
 static char *read_private(Arena *arena, const char *path, size_t *length) {
@@ -73,7 +66,7 @@ const char *cache_find(Arena *arena, const char *folder, const char *key) {
         return NULL;
     length -= sizeof checksum;
     memcpy(&checksum, bytes + length, sizeof checksum);
-    if (checksum != hash_of(bytes, length) ||
+    if (checksum != hash_bytes(bytes, length) ||
         memcmp(bytes + length - key_length, key, key_length) != 0)
         return NULL;
     utimensat(AT_FDCWD, path, NULL, 0); // so that it is not the next to go
@@ -113,7 +106,7 @@ void cache_store(Arena *arena, const char *folder, const char *key, const char *
     Text entry = {.arena = arena};
     text_add_bytes(&entry, library, length);
     text_add(&entry, key);
-    const uint64_t checksum = hash_of(entry.data, entry.length);
+    const uint64_t checksum = hash_bytes(entry.data, entry.length);
     const bool written = fputs(key, file) >= 0 && fwrite(&checksum, sizeof checksum, 1, file) == 1;
     if (fclose(file) == 0 && written) {
         make_room(arena, folder);

@@ -10,6 +10,7 @@ Arena *arena_new(void);
 void arena_free(Arena *arena);
 
 // Declares an arena that is freed when its block is left.
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it is a declaration
 #define ARENA_SCRATCH(name) Arena *name __attribute__((cleanup(arena_leave))) = arena_new()
 static inline void arena_leave(Arena **arena) {
     arena_free(*arena);

@@ -1,7 +1,6 @@
 // Chained buckets, so that entries stay where they are as the table grows.
 #include "compiler/base/hash_table.h"
 
-#include <stdint.h>
 #include <string.h>
 
 typedef struct TableEntry {
@@ -12,7 +11,8 @@ typedef struct TableEntry {
 } TableEntry;
 
 // Whole words are mixed in by multiplication, and the bytes that are left as in FNV-1a.
-static uint32_t hash_bytes(const unsigned char *bytes, size_t length) {
+uint64_t hash_bytes(const void *start, size_t length) {
+    const unsigned char *bytes = start;
     uint64_t hash = 0xcbf29ce484222325U, word;
     for (; length >= sizeof word; length -= sizeof word, bytes += sizeof word) {
         memcpy(&word, bytes, sizeof word);
@@ -20,7 +20,8 @@ static uint32_t hash_bytes(const unsigned char *bytes, size_t length) {
     }
     for (size_t i = 0; i < length; i++)
         hash = (hash ^ bytes[i]) * 0x100000001b3U;
-    return (uint32_t)((hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15U >> 32);
+    hash = (hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15U;
+    return hash ^ (hash >> 32);
 }
 
 static TableEntry *find(const Table *table, const void *key, size_t length, uint32_t hash) {
@@ -49,12 +50,12 @@ static void grow(Table *table) {
 }
 
 void *table_get(const Table *table, const void *key, size_t length) {
-    const TableEntry *entry = find(table, key, length, hash_bytes(key, length));
+    const TableEntry *entry = find(table, key, length, (uint32_t)hash_bytes(key, length));
     return entry ? entry->value : NULL;
 }
 
 void **table_slot(Table *table, const void *key, size_t length) {
-    const uint32_t hash = hash_bytes(key, length);
+    const uint32_t hash = (uint32_t)hash_bytes(key, length);
     TableEntry *entry = find(table, key, length, hash);
     if (entry)
         return &entry->value;

@@ -3,6 +3,10 @@
 
 #include "compiler/base/arena.h"
 
+#include <stdint.h>
+
+uint64_t hash_bytes(const void *start, size_t length);
+
 // Start with `Table table = {.arena = arena};`.
 typedef struct {
     Arena *arena;

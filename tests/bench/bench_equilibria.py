@@ -54,5 +54,8 @@ def jobs() -> list[Job]:
     return [
         *(Job(f"equilibria, {n}", ["ppm", "equilibria", f"{n}.ppm"], 0.05) for n in PAPERS),
         *(Job(f"equilibria, {n}", command, target, {"m.ppm": m}) for n, m, target in large),
-        *(Job(f"budget of 1 s, {n}", [*command, "--budget=1"], 2, {"m.ppm": m}) for n, m in endless),
+        *(
+            Job(f"budget of 1 s, {n}", [*command, "--budget=1"], 2, {"m.ppm": m})
+            for n, m in endless
+        ),
     ]
