@@ -11,6 +11,7 @@ enum {
 
     COST_POLY = 400,           // any operation on polynomials
     COST_POLY_VARIABLE = 3,    // each exponent in its result
+    COST_EXPONENT = 10,        // each exponent that is unpacked
     COST_POLY_WORD = 30,       // each word of its result
     COST_POLY_PAIR = 30,       // each pair of terms in a product
     COST_WORD_PRODUCT = 1,     // and each pair of their words

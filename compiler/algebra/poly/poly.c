@@ -194,6 +194,7 @@ int poly_term_sign(const Poly *p, size_t which, slong *exponents) {
 }
 
 slong poly_total_degree(const Poly *p) {
+    poly_charge(p->ring, COST_EXPONENT * (double)(p->ring->count * poly_term_count(p)));
     return fmpq_mpoly_total_degree_si(p->value, p->ring->context);
 }
 
@@ -212,6 +213,7 @@ bool poly_is_number(const Poly *p) {
 }
 
 bool poly_equal(const Poly *a, const Poly *b) {
+    poly_charge(a->ring, COST_VISIT);
     return a == b || fmpq_mpoly_equal(a->value, b->value, a->ring->context);
 }
 

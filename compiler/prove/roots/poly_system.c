@@ -20,6 +20,7 @@ static bool is_unknown(const PolySystem *system, size_t variable) {
 }
 
 bool system_has_role(const PolySystem *system, const Poly *p, Role role) {
+    poly_charge(p->ring, (double)p->ring->count);
     for (size_t v = 0; v < p->ring->count; v++)
         if (p->degrees[v] && system->lifting->roles[v] == role)
             return true;
@@ -69,7 +70,6 @@ static bool factor_is_nonzero(const PolySystem *system, const Poly *p) {
                               abs(ball_sign(ball_evaluate(&solver->constants, poly_expr(p)))) != 1;
         return true;
     }
-    poly_charge(p->ring, COST_VISIT * (double)(1 + system->nonzero.count));
     bool strict = false;
     return poly_list_has(system->nonzero, p) || (has_one_sign(system, p, &strict) && strict);
 }

@@ -5,7 +5,10 @@
 #include "compiler/algebra/derive.h"
 #include "compiler/prove/interval/growth.h"
 
-enum { MOST_BOXES = 400000, MOST_DEPTH = 400, MOST_CURVED = 200, SHRINKINGS = 40 };
+// Around a zero bisection never ends, so it gives up after the first number of boxes, or with a
+// large budget after the second for each second of that.
+static const double LEAST_BOXES = 400000, BOXES_PER_SECOND = 80000;
+enum { MOST_DEPTH = 400, MOST_CURVED = 200, SHRINKINGS = 40 };
 
 // By Cholesky's method, for every symmetric matrix within the bounds. It overwrites them.
 static bool is_positive_definite(size_t n, Interval *a) {
@@ -133,7 +136,7 @@ typedef struct {
     Interval *box, *middle;
     bool *open_at_zero; // by axis
     bool strictly;
-    size_t boxes;
+    double boxes_left;
 } Bisection;
 
 static bool is_within(const Bisection *work, const Interval *core) {
@@ -177,7 +180,7 @@ static bool is_refuted(const Bisection *work) {
 static bool bisect(Bisection *work, size_t depth) {
     if (is_settled(work))
         return true;
-    if (depth == MOST_DEPTH || ++work->boxes > MOST_BOXES || is_refuted(work) ||
+    if (depth == MOST_DEPTH || work->boxes_left-- <= 0 || is_refuted(work) ||
         ppm_budget_spent(work->region->budget))
         return false;
     Interval *side = &work->box[work->axes.items[depth % work->axes.count]];
@@ -203,7 +206,8 @@ bool prove_by_bisection(const Region *region, const Expr *e, bool strictly) {
         .box = ARENA_NEW(region->arena, Interval, region->count),
         .middle = ARENA_NEW(region->arena, Interval, region->count),
         .open_at_zero = ARENA_NEW(region->arena, bool, region->count),
-        .strictly = strictly};
+        .strictly = strictly,
+        .boxes_left = fmax(LEAST_BOXES, BOXES_PER_SECOND * ppm_budget_left(region->budget))};
     // An axis that does not occur would only hinder the bounds at the far ends.
     for (size_t i = 0; i < region->count; i++)
         work.box[i] = interval_point(1);

@@ -35,10 +35,11 @@ static PpmStatus gnuplot_failed(FILE *messages, PpmError *error) {
     for (fseek(messages, 0, SEEK_SET); fgets(line, sizeof line, messages);)
         if (line[strspn(line, " \t\n")])
             snprintf(last, sizeof last, "%s", line + strspn(line, " \t"));
-    return ppm_fail(error, PPM_FAILED,
-                    "gnuplot could not draw the figure: %.*s; version 5.2 or later is needed, "
-                    "with its cairo terminals",
-                    (int)strcspn(last, "\n"), last);
+    return ppm_fail(
+        error, PPM_FAILED,
+        "gnuplot could not draw the figure: %.*s; if it is old, note that ppm needs version 5.2 "
+        "or later, with the cairo terminals",
+        (int)strcspn(last, "\n"), last);
 }
 
 static PpmStatus run_gnuplot(const PpmLayout *layout, PpmDrawing *drawing, FILE *const *files,
