@@ -132,7 +132,7 @@ static PpmEnd follow(PpmTracer *tracer, const PpmCurve *curve, int sign) {
     const PpmBranch *branch = &tracer->branch;
     tracer->wanted = 1;
     const PpmEnd end = ppm_curve_follow(curve, tracer->start, NULL, sign);
-    if (end == PPM_END_UNFINISHED && branch->sample_count > 0 &&
+    if (end == PPM_END_UNFINISHED && branch->sample_count > 0 && !ppm_budget_spent(curve->budget) &&
         ppm_field_excess(&tracer->field, ppm_branch_end(branch, true)->place) > STALLED_FAR)
         return PPM_END_UNBOUNDED;
     return end;

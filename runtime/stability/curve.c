@@ -215,7 +215,8 @@ static bool round_corner(March *march) {
             continue;
         ppm_walk_measure(walk, next, true);
         const PpmCurveEvent corner = {PPM_TESTS, {0, 0, 0}, &walk->here, next, true, false};
-        ppm_walk_visit(walk, &walk->here, &corner);
+        const bool judged = !walk->here.spectrum.out_of_budget && !next->spectrum.out_of_budget;
+        ppm_walk_visit(walk, &walk->here, judged ? &corner : NULL);
         advance(march);
         walk->behind = march->bracket = 0;
         march->foreseen = INFINITY;
@@ -368,5 +369,5 @@ PpmEnd ppm_curve_follow(const PpmCurve *curve, const double *start, const double
     ppm_spectrum_free(&march.walk.here.spectrum);
     ppm_spectrum_free(&march.walk.next.spectrum);
     ppm_spectrum_free(&march.walk.probe.spectrum);
-    return march.walk.end;
+    return ppm_budget_spent(curve->budget) ? PPM_END_UNFINISHED : march.walk.end;
 }

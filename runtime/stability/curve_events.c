@@ -159,6 +159,8 @@ static LocatedEvent locate(PpmWalk *walk, size_t signal) {
     while (bracket.ends[1] - bracket.ends[0] > LOCATED && !ppm_budget_spent(walk->curve->budget)) {
         found.fraction = ppm_bracket_guess(&bracket, values[0], values[1]);
         probe_at(walk, found.fraction, spectral);
+        if (spectral && walk->probe.spectrum.out_of_budget)
+            break;
         if (spectral)
             found.event.value = probed_value(walk, signal);
         value = spectral ? ppm_growth(found.event.value, walk->curve->discrete)
@@ -188,6 +190,8 @@ void ppm_walk_visit_events(PpmWalk *walk) {
         if (!changes_sign(walk, signal) || is_second_of_pair(walk, signal))
             continue;
         const LocatedEvent one = locate(walk, signal);
+        if (signal >= PPM_TESTS && walk->probe.spectrum.out_of_budget)
+            continue;
         size_t i = count++;
         for (; i > 0 && found[i - 1].fraction > one.fraction; i--)
             found[i] = found[i - 1];

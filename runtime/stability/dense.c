@@ -12,6 +12,7 @@
 enum { LEAST_WORK = 4, BLOCKED_WORK = 132, LARGEST_UNBLOCKED = 64 };
 // The rounding of the QR algorithm, relative to the matrix's norm.
 static const double QR_ROUNDING = 4 * DBL_EPSILON;
+static const double HARMLESS_OVERRUN = 0.01; // seconds: too brief to be noticed
 
 // Pivots go on the stack: there are only n, beside a matrix of n × n that already fits in memory.
 #define PIVOTS(n) ((int *)alloca(((n) + 1) * sizeof(int)))
@@ -24,6 +25,13 @@ double ppm_solve_work(size_t n, size_t count, bool is_complex) {
 double ppm_eigen_work(size_t n, bool is_complex, bool with_errors) {
     const double order = (double)n;
     return 1500 + order * order * (order + 40) * (is_complex ? 22 : with_errors ? 17 : 7);
+}
+
+bool ppm_afford(PpmBudget budget, double work) {
+    if (work * PPM_NANOSECOND > fmax(ppm_budget_left(budget), HARMLESS_OVERRUN))
+        return false;
+    ppm_charge(budget.context, work);
+    return true;
 }
 
 double ppm_dot(size_t n, const double *a, const double *b) {

@@ -3,6 +3,7 @@
 // the heap, so running out of it is never mistaken for one of those.
 #pragma once
 
+#include "runtime/core/context.h"
 #include "runtime/core/doubles.h"
 
 typedef double _Complex PpmComplex;
@@ -23,6 +24,8 @@ bool ppm_solve_complex(size_t n, PpmComplex *a, size_t count, PpmComplex *b);
 // numbers in this folder's other charges, are fitted to timings of models of 1 to 50 states.
 double ppm_solve_work(size_t n, size_t count, bool is_complex);
 double ppm_eigen_work(size_t n, bool is_complex, bool with_errors);
+// LAPACK cannot be interrupted. So this charges such work beforehand, or else refuses it.
+bool ppm_afford(PpmBudget budget, double work);
 
 size_t ppm_eigen_room(size_t n); // the doubles that `room` must hold below
 // Eigenvalues in no order, but that a pair is adjacent, its positive imaginary part first. Unless

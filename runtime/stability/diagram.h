@@ -90,6 +90,7 @@ typedef struct {
     // fold and wherever there is no such direction.
     int direction;
     bool changes_stability; // some branch through it is stable on one side only
+    bool unsettled;         // a side was not followed or not judged, so that may be so unseen
 } PpmSpecialPoint;
 
 enum { PPM_MOST_BRANCHES = 4096 }; // the faces of twelve species

@@ -274,14 +274,17 @@ static void spectrum_of(PpmField *field, size_t wanted, PpmSpectrum *spectrum) {
     const PpmStatus status = ppm_spectrum_of(&linear, (PpmRootsWanted){wanted, MOST_UNSTABLE, 1},
                                              part, spectrum, &error);
     field->workspace->failed |= spectrum->out_of_memory;
+    const bool cut = spectrum->out_of_budget && (!spectrum->resolved || spectrum->count < wanted);
+    spectrum->out_of_budget = cut;
+    field->out_of_budget |= cut;
+    // What the end of the budget cut short must not pass for a spectrum that cannot be found.
+    if (cut && part.until == field->budget.until)
+        ppm_charge(part.context, ppm_budget_left(part) / PPM_NANOSECOND + 1);
     if (status == PPM_OK && spectrum->resolved)
         return;
-    field->out_of_budget |= spectrum->out_of_budget;
-    // What the end of the budget cut short must not pass for a spectrum that cannot be found.
-    if (spectrum->out_of_budget && part.until == field->budget.until)
-        ppm_charge(part.context, ppm_budget_left(part) / PPM_NANOSECOND + 1);
     const bool unstable = spectrum->unstable > 0;
     ppm_spectrum_free(spectrum);
+    spectrum->out_of_budget = cut;
     spectrum->stability = unstable ? PPM_UNSTABLE : PPM_UNDEFINED;
 }
 

@@ -154,7 +154,8 @@ static void find_multipliers(const FloquetTransport *t, const double *basis,
         .n = order, .discrete = true, .jacobian = monodromy, .jacobian_errors = errors};
     PpmSpectrum found;
     PpmError error;
-    if (ppm_spectrum(&map, t->orbit->field->budget, &found, &error) != PPM_OK) {
+    if (ppm_spectrum(&map, t->orbit->field->budget, &found, &error) || !found.resolved) {
+        t->orbit->field->out_of_budget |= found.out_of_budget;
         t->orbit->field->workspace->failed |= found.out_of_memory;
         ppm_spectrum_free(&found);
         return;

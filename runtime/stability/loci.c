@@ -207,7 +207,7 @@ static void judge_the_rest(Locus *locus, const double *z, PpmSample *sample) {
     for (size_t i = 0; i < spectrum.count; i++)
         sample->unstable += ppm_side_of(spectrum.values[i], discrete) > 0;
     if (spectrum.stability != PPM_UNDEFINED)
-        sample->stability = sample->unstable ? PPM_UNSTABLE : PPM_STABLE;
+        sample->stability = sample->unstable || !spectrum.resolved ? PPM_UNSTABLE : PPM_STABLE;
     ppm_spectrum_free(&spectrum);
 }
 

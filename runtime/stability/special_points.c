@@ -115,17 +115,27 @@ static bool are_within(const PpmTracer *tracer, const PpmSample *a, const PpmSam
     return ppm_field_separation(&tracer->field, a->place, b->place) < distance;
 }
 
+static bool is_cut_short(const PpmTracer *tracer) {
+    return tracer->field.out_of_budget || ppm_budget_spent(tracer->field.budget);
+}
+
 // The stretch that starts at `first`. Its plain samples give its stability; where that changes
-// with no special point to mark it, the stretch ends too.
-static PpmStretch stretch_from(const PpmBranch *branch, size_t first, PpmStretch last) {
+// with no special point to mark it, the stretch ends too. In work that was `cut` short such a
+// change may lie anywhere in its step, which becomes an undefined stretch of its own.
+static PpmStretch stretch_from(const PpmBranch *branch, size_t first, PpmStretch last, bool cut) {
     PpmStretch stretch = {first, first, last.stability, last.unstable, last.viable};
     bool known = false;
     for (size_t i = first; i < branch->sample_count; i++) {
         const PpmSample *sample = &branch->samples[i];
-        const bool outermost = i == 0 || i + 1 == branch->sample_count;
+        const bool unjudged = sample->stability == PPM_UNDEFINED;
+        const bool outermost = (i == 0 || i + 1 == branch->sample_count) &&
+                               !(cut && (unjudged || branch->ends[i > 0] == PPM_END_UNFINISHED));
         const bool plain = sample->type == PPM_REGULAR;
         const bool differs =
             stretch.stability != sample->stability || stretch.unstable != sample->unstable;
+        if (cut && known && (plain || unjudged) && sample->stability != stretch.stability &&
+            sample->stability != PPM_MARGINAL)
+            return i > first + 1 ? stretch : (PpmStretch){first, i, PPM_UNDEFINED, 0, false};
         stretch.last = i;
         if (i > first && (ppm_sample_divides(sample) || (known && plain && differs)))
             break;
@@ -143,30 +153,39 @@ static void divide(PpmTracer *tracer, PpmBranch *branch) {
     branch->stretches = PPM_TAKE(tracer->workspace, PpmStretch, branch->sample_count);
     branch->stretch_count = 0;
     while (branch->stretches && stretch.last + 1 < branch->sample_count) {
-        stretch = stretch_from(branch, stretch.last, stretch);
+        stretch = stretch_from(branch, stretch.last, stretch, is_cut_short(tracer));
         const PpmSample *first = &branch->samples[stretch.first];
         if (stretch.last > stretch.first + 1 || !are_within(tracer, first, first + 1, ONE_MARK))
             branch->stretches[branch->stretch_count++] = stretch;
     }
 }
 
+static bool is_counted(const PpmStretch *stretch) {
+    return stretch->stability != PPM_UNSTABLE || stretch->unstable > 0;
+}
+
 // What the stretches on each side of a sample say of it.
-static PpmSpecialPoint describe(const PpmDiagram *diagram, size_t b, size_t index) {
-    const PpmBranch *branch = &diagram->branches[b];
+static PpmSpecialPoint describe(const PpmTracer *tracer, size_t b, size_t index) {
+    const PpmBranch *branch = &tracer->diagram.branches[b];
     PpmSpecialPoint point = {.at = branch->samples[index], .branch = b};
     const PpmStretch *before = NULL, *after = NULL;
     for (size_t k = 0; k < branch->stretch_count && !after; k++)
         *(branch->stretches[k].last <= index ? &before : &after) = &branch->stretches[k];
     const bool seam = after && index == 0 && branch->ends[0] == PPM_END_CLOSED;
     before = seam ? &branch->stretches[branch->stretch_count - 1] : before;
-    if (!before || !after || branch->kind == PPM_CURVE)
+    const bool cut = is_cut_short(tracer), inner = before && after;
+    const bool blind =
+        inner ? cut && (before->stability == PPM_UNDEFINED || after->stability == PPM_UNDEFINED)
+              : branch->ends[before != NULL] == PPM_END_UNFINISHED;
+    point.unsettled = blind || (cut && point.at.type == PPM_BRANCH_POINT);
+    if (!inner || blind || branch->kind == PPM_CURVE)
         return point;
     point.changes_stability = (before->stability == PPM_STABLE) != (after->stability == PPM_STABLE);
     const double rise = branch->samples[index + 1].params[0] - point.at.params[0];
     const double fall =
         point.at.params[0] - branch->samples[seam ? branch->sample_count - 2 : index - 1].params[0];
     if (rise * fall >= 0 && before->unstable != after->unstable && point.at.type != PPM_FOLD &&
-        point.at.type != PPM_CYCLE_FOLD)
+        point.at.type != PPM_CYCLE_FOLD && is_counted(before) && is_counted(after))
         point.direction = (after->unstable > before->unstable) == (rise + fall > 0) ? 1 : -1;
     return point;
 }
@@ -185,6 +204,7 @@ static void list_point(PpmTracer *tracer, PpmSpecialPoint point) {
         PpmSpecialPoint *known = &diagram->points[k];
         if (are_one(tracer, &known->at, &point.at)) {
             known->changes_stability |= point.changes_stability;
+            known->unsettled |= point.unsettled;
             known->direction = known->direction ? known->direction : point.direction;
             return;
         }
@@ -248,7 +268,7 @@ void ppm_tracer_conclude(PpmTracer *tracer) {
         for (size_t i = 0; i < branch->sample_count; i++)
             if (ppm_sample_divides(&branch->samples[i]) &&
                 !(branch->kind == PPM_CYCLES && branch->samples[i].type == PPM_HOPF))
-                list_point(tracer, describe(diagram, b, i));
+                list_point(tracer, describe(tracer, b, i));
     }
     free(tracer->samples);
     tracer->samples = NULL;

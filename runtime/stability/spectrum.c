@@ -160,7 +160,11 @@ static PpmStatus add_eigenvalues(SpectrumJob *job, const PpmCharacteristic *delt
         ppm_roots_add(&job->roots, delta->matrices[0], delta->errors[0]);
         return PPM_OK;
     }
-    ppm_charge(job->budget.context, ppm_eigen_work(n, false, true));
+    if (!ppm_afford(job->budget, ppm_eigen_work(n, false, true))) {
+        job->roots.out_of_budget = true;
+        job->edge = INFINITY;
+        return PPM_OK;
+    }
     if (!ppm_eigenvalues(n, delta->matrices, delta->errors, values, errors, errors + 2 * n))
         return ppm_fail(job->error, PPM_FAILED, "the eigenvalues could not be computed");
     if (n <= LARGEST_REFINED)
@@ -237,7 +241,9 @@ void ppm_spectrum_judge(PpmSpectrum *spectrum, bool discrete) {
         spectrum->stability = PPM_UNSTABLE;
         if (spectrum->infinite ? spectrum->kind == PPM_NODE : decays)
             spectrum->kind = PPM_SADDLE;
-    } else if (spectrum->marginal > 0 || !spectrum->resolved) {
+    } else if (!spectrum->resolved) {
+        spectrum->stability = PPM_UNDEFINED;
+    } else if (spectrum->marginal > 0) {
         spectrum->stability = PPM_MARGINAL;
         spectrum->kind = turning ? PPM_CENTRE : PPM_DEGENERATE;
     }

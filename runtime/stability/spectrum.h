@@ -25,7 +25,7 @@ typedef struct {
     double error; // an estimate of the distance to the true value
 } PpmEigenvalue;
 
-// PPM_UNDEFINED is for callers that find no linearisation; ppm_spectrum() never gives it.
+// PPM_UNDEFINED stands for no linearisation, or for too little of its spectrum to tell.
 typedef enum { PPM_STABLE, PPM_UNSTABLE, PPM_MARGINAL, PPM_UNDEFINED } PpmStability;
 
 // A saddle has both growing and decaying directions. Otherwise the leading eigenvalue decides:
@@ -43,8 +43,8 @@ typedef struct {
     size_t unstable, marginal; // how many lie beyond the boundary, and within their error of it
     PpmStability stability;
     PpmKind kind;
-    // False when a delayed flow has too many roots near the boundary for the budget. Those listed
-    // are roots, but some may be missing, and `stability` is then never PPM_STABLE.
+    // False when the search ended before the verdict was sure. Those listed are roots, but any may
+    // be missing; so `kind` means nothing, and `stability` is PPM_UNSTABLE or PPM_UNDEFINED.
     bool resolved;
     bool out_of_budget; // which cut the search short
     bool infinite;      // there are infinitely many roots

@@ -289,7 +289,7 @@ def test_ends_are_named(ppm):
 
 def test_running_out_of_time_is_reported(ppm):
     diagram = Diagram(ppm, "herd-delay.ppm", "tau", "--budget 1e-6")
-    assert "time budget ran out" in diagram.notes
+    assert "budget ran out" in diagram.notes
     assert not diagram.json["finished"]
 
 

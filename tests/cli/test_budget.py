@@ -1,5 +1,7 @@
 """Work is counted, so an answer depends on the budget and not on the machine's load or memory."""
 
+from math import acos, log, sqrt
+
 import pytest
 from harness import BUILD
 
@@ -49,6 +51,81 @@ def test_more_budget_gets_further(ppm):
     model = ppm.write(COMMUNITY)
     less, more = (ppm("equilibria", model, "--json", "--budget", b).json for b in (0.05, 0.4))
     assert 0 < len(less["equilibria"]) < len(more["equilibria"]) < 2**14
+
+
+# Nicholson's blowflies. Extinction is stable for P < 1. The other equilibrium, N = log P, has the
+# roots of z + 1 + b*exp(-2*z) with b = log P - 1; a pair crosses at the frequency sqrt(b^2 - 1).
+BLOWFLIES = """\
+state N = 1
+param P = 20 in [0.5, 20]
+N' = P*N(t - 2)*exp(-N(t - 2)) - N
+"""
+# Prey alone, at x = 4*(1 - E), is stable for E > 3/4, where it yields 4*E*(1 - E). Coexistence, at
+# x = 1, yields E, and is stable for 1/4 < E < 3/4.
+PREY = """\
+state x = 1, y = 1
+param E = 0 in [0, 0.9]
+x' = x*(1 - x/4) - x*y/(1 + x)
+y' = y*(x/(1 + x) - 0.5)
+harvest H from x = E*x
+"""
+LADDER = [1e-4 * 1.25**k for k in range(32)] + [10]
+
+
+def blowflies_are_stable(p, n):
+    b = log(p) - 1
+    return p < 1 if n == 0 else b <= 1 or 2 * sqrt(b * b - 1) < acos(-1 / b)
+
+
+def prey_is_stable(e, x, y):
+    return 0.25 < e < 0.75 if y else x > 0 and e > 0.75
+
+
+def assert_diagram_is_true(diagram, is_stable):
+    for branch in diagram["branches"]:
+        middle = branch["samples"][len(branch["samples"]) // 2]["state"].values()
+        for span in branch["ranges"]:
+            (low,), (high,) = span["from"].values(), span["to"].values()
+            if span["stability"] != "undefined":
+                for share in (0.001, 0.5, 0.999):
+                    truth = is_stable(low + share * (high - low), *middle)
+                    assert span["stability"] == ("stable" if truth else "unstable")
+    for point in diagram["points"]:
+        assert point["changes_stability"] is not False
+        assert point["type"] != "hopf" or point["changes_stability"] or not diagram["finished"]
+
+
+def test_a_spent_budget_misjudges_no_point(ppm):
+    model = ppm.write(BLOWFLIES)
+    for budget in LADDER:
+        for point in ppm("equilibria", model, "--json", "--budget", budget).json["equilibria"]:
+            assert point["stability"] in ("unstable", "undefined")
+            assert point["kind"] in (None, "focus" if point["state"]["N"] else "saddle")
+            assert bool(point["eigenvalues"]) == bool(point["kind"])
+
+
+def test_a_spent_budget_misjudges_no_range(ppm):
+    model = ppm.write(BLOWFLIES)
+    for budget in LADDER:
+        diagram = ppm("bifurcation", model, "--vary", "P", "--json", "--budget", budget).json
+        assert_diagram_is_true(diagram, blowflies_are_stable)
+        assert not any(
+            "no longer" in s or "too many" in s for s in diagram["summary"] + diagram["notes"]
+        )
+    assert diagram["finished"]
+
+
+def test_a_spent_budget_misjudges_no_yield(ppm):
+    model = ppm.write(PREY)
+    for budget in LADDER:
+        found = ppm("harvest", model, "--vary", "E", "--json", "--budget", budget).json
+        assert_diagram_is_true(found, prey_is_stable)
+        if found["finished"]:
+            assert (found["msy"]["yield"], found["msy"]["limit"]) == (pytest.approx(0.75), "peak")
+        else:
+            assert (found["msy"], found["collapse"], found["last_stable"]) == (None, None, None)
+            assert [s[:24] for s in found["summary"]] == ["The search is unfinished"]
+    assert found["finished"]
 
 
 DENSE = """\

@@ -107,7 +107,7 @@ def test_claims_are_undecided_when_time_runs_out(ppm):
         """
     (claim,) = check(ppm, text, "--budget", 0.001)
     assert claim["verdict"] == "undecided"
-    assert "time budget" in claim["reason"]
+    assert "budget" in claim["reason"]
 
 
 def test_claims_have_a_sentence_for_each_finding():

@@ -342,7 +342,7 @@ def test_infinitely_many_is_not_complete(ppm):
 def test_the_budget_ends_a_search_that_cannot_finish(ppm):
     model = ppm.write("state x[1..40] = 0.5\nx[i]' = x[i]*(1 - x[i])")
     found = solve(ppm, model, "--budget", "0.2")
-    assert not found["complete"] and "time budget" in found["unsearched"][0]
+    assert not found["complete"] and "budget" in found["unsearched"][0]
     assert all(set(point) <= {0, 1} for point in points(found))
 
 
@@ -392,7 +392,7 @@ def test_a_total_that_is_too_large_to_find_is_owned_up_to(ppm):
 def test_a_budget_too_small_for_totals_is_owned_up_to(ppm, command):
     model = ppm.write(ring_of(20, "x[i]") + "param E = 0 in [0, 1]\nharvest h from x[1] = E\n")
     said = ppm(*command.split(), model, "--budget", "1e-6").out
-    assert "A conserved total may be missing, as the time budget ran out" in said
+    assert "A conserved total may be missing, as the budget ran out" in said
 
 
 def test_roots_that_the_budget_cuts_short_have_no_gaps(ppm):

@@ -83,8 +83,8 @@ static const PpmSample *runs_out(const Harvest *harvest, const DiagramSpan *span
     return last;
 }
 
-// Where it runs out for good on viable stretches, or on stable ones; NULL if it lasts beyond what
-// was followed.
+// Where it runs out for good on viable stretches, or on stable ones; NULL if it lasts beyond the
+// range.
 static const PpmSample *last_with(const Harvest *harvest, DiagramSpans spans, size_t what,
                                   bool stable) {
     const PpmSample *last = NULL;
@@ -93,11 +93,9 @@ static const PpmSample *last_with(const Harvest *harvest, DiagramSpans spans, si
         const PpmSample *end = counts ? runs_out(harvest, span, what) : NULL;
         if (!end)
             continue;
-        const bool unfinished = end == &span->branch->samples[span->branch->sample_count - 1] &&
-                                span->branch->ends[1] == PPM_END_UNFINISHED;
         const bool outlasts = end->params[0] == harvest->bifurcation.options.axes[0].high &&
                               end->type != PPM_FOLD && harvest_amount(harvest, end, what) > 0;
-        if (outlasts || unfinished)
+        if (outlasts)
             return NULL;
         if (!last || end->params[0] > last->params[0])
             last = end;
@@ -116,6 +114,8 @@ Harvest harvest_find(Arena *arena, const Model *model, BifurcationOptions option
         result.msy = greatest_yield(spans, PPM_MARGINAL);
         result.marginal = result.msy != NULL;
     }
+    if (!result.bifurcation.finished) // all the rest says that something is nowhere beyond
+        return result;
     if (result.msy)
         result.limit = find_limit(&result, spans);
     result.collapse = last_with(&result, spans, model->state_count, false);

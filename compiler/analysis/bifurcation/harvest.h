@@ -10,6 +10,7 @@ typedef enum {
     YIELD_RANGE,     // the range ends
 } YieldLimit;
 
+// Of an unfinished diagram only `msy` and `marginal` are set, and they tell of what was found.
 typedef struct {
     Bifurcation bifurcation; // the yield curve is `yield` along its branches
     const PpmSample *msy;    // the greatest yield over stable equilibria; NULL if none yields

@@ -108,7 +108,7 @@ static ClaimVerdict lies_at(const SpecialClaim *special, const PpmSample *point,
         const Equilibrium *match = &matches.items[k].equilibrium;
         if (has_critical_eigenvalue(special, match))
             return CLAIM_HOLDS;
-        sure &= match->eigenvalue_count && match->caveat.kind != CAVEAT_UNRESOLVED;
+        sure &= match->eigenvalue_count > 0;
     }
     return sure ? CLAIM_FAILS : CLAIM_UNDECIDED;
 }

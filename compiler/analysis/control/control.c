@@ -2,6 +2,7 @@
 #include "compiler/analysis/control/plant.h"
 
 #include "compiler/analysis/claims/domain_region.h"
+#include "runtime/stability/dense.h"
 
 double *plant_matrices(const Plant *plant) {
     const size_t n = plant->n, count = plant->jacobian.matrix_count;
@@ -27,6 +28,12 @@ bool plant_refuse(const Plant *plant, ControlOutcome outcome, size_t state) {
     plant->result->low = plant->domain.axes[state].range.lo;
     plant->result->high = plant->domain.axes[state].range.hi;
     return false;
+}
+
+bool plant_afford(const Plant *plant, double work) {
+    const bool affordable = ppm_afford(plant->domain.budget, work);
+    plant->result->cut_short |= !affordable;
+    return affordable;
 }
 
 bool plant_give_up(const Plant *plant, ControlOutcome outcome, size_t state) {

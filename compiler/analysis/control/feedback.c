@@ -76,8 +76,8 @@ static const bool *hidden_states(const FeedbackDesign *design, PpmComplex value)
     }
     PpmComplex *left = ARENA_NEW(plant->arena, PpmComplex, m * m);
     double *sizes = ARENA_NEW(plant->arena, double, 2 * n);
-    ppm_charge(plant->domain.budget.context, ppm_eigen_work(n, true, false));
-    if (LAPACKE_zgesvd(LAPACK_ROW_MAJOR, 'A', 'N', (int)m, (int)n, a, (int)n, sizes, left, (int)m,
+    if (!plant_afford(plant, ppm_eigen_work(n, true, false)) ||
+        LAPACKE_zgesvd(LAPACK_ROW_MAJOR, 'A', 'N', (int)m, (int)n, a, (int)n, sizes, left, (int)m,
                        NULL, (int)n, sizes + n) ||
         sizes[m - 1] > MODE_SLACK * design->pace)
         return NULL;
@@ -92,7 +92,8 @@ static bool blame_mode(const FeedbackDesign *design) {
     Controller *result = plant->result;
     PpmComplex *values = ARENA_NEW(plant->arena, PpmComplex, plant->n);
     double *room = ARENA_NEW(plant->arena, double, ppm_eigen_room(plant->n));
-    const bool known = ppm_eigenvalues(plant->n, design->matrices, NULL, values, NULL, room);
+    const bool known = plant_afford(plant, ppm_eigen_work(plant->n, false, false)) &&
+                       ppm_eigenvalues(plant->n, design->matrices, NULL, values, NULL, room);
     const double slack = MODE_SLACK * design->pace;
     for (size_t k = 0; known && k < plant->n && !ppm_budget_spent(plant->domain.budget); k++) {
         const double decay = decay_of(creal(values[k]), cimag(values[k]), plant->model->is_map);
@@ -120,7 +121,8 @@ static double *gains_for(const FeedbackDesign *design, const double *a, double e
     for (size_t i = 0; i < n; i++)
         inputs[i] = plant->result->actuated[i] ? effort : 0;
     // Its pencil is two matrices of twice the order.
-    ppm_charge(plant->domain.budget.context, 2 * ppm_eigen_work(2 * n, false, true));
+    if (!plant_afford(plant, 2 * ppm_eigen_work(2 * n, false, true)))
+        return NULL;
     double *gains = regulator_gains(plant->arena, n, shifted, inputs, is_map);
     for (size_t i = 0; gains && i < n * n; i++) {
         const double gain = gains[i] * inputs[i / n] / stretch;

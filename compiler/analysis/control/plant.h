@@ -25,6 +25,8 @@ double plant_scale(const Plant *plant, size_t state);
 bool plant_refuse(const Plant *plant, ControlOutcome outcome, size_t state);
 // The same where a search has found nothing, which shows nothing if the budget cut it short.
 bool plant_give_up(const Plant *plant, ControlOutcome outcome, size_t state);
+// As ppm_afford(), and records a refusal.
+bool plant_afford(const Plant *plant, double work);
 
 // target.c: moves the point to where the states without inputs are at rest, and fills in the
 // target.

@@ -74,9 +74,9 @@ static PpmNewtonStep step_to_rest(void *context) {
     double *step = settling->step;
     int rank = 0;
     linearise_rest(settling);
-    ppm_charge(settling->plant->domain.budget.context, ppm_eigen_work(n, false, false));
     const bool rests = ppm_largest(n, step) < AT_REST;
-    if (!ppm_all_finite(step, n) ||
+    if (!plant_afford(settling->plant, ppm_eigen_work(n, false, false)) ||
+        !ppm_all_finite(step, n) ||
         (!rests && LAPACKE_dgelsd(LAPACK_ROW_MAJOR, (int)n, (int)n, 1, settling->matrix, (int)n,
                                   step, 1, settling->singular_values, AT_REST, &rank)))
         return PPM_NO_STEP;

@@ -29,7 +29,7 @@ typedef struct {
         CAVEAT_MOVING_DELAY,  // a delay changes with time
         CAVEAT_KINK,          // a piecewise function in the rate of `state` switches here
         CAVEAT_NO_DERIVATIVE, // a derivative of that rate is infinite, or 0/0
-        CAVEAT_UNRESOLVED,    // some characteristic roots may be missing
+        CAVEAT_UNRESOLVED,    // the budget ended the search for roots, and none is listed
         CAVEAT_UNLISTED,      // they all decay, but the search ended before the slowest
         CAVEAT_NO_SPECTRUM,   // ppm_spectrum() gave `failure`
     } kind;

@@ -122,10 +122,15 @@ static PpmStatus find_spectrum(Site *site, Linearisation *linear, PpmSpectrum *s
     const PpmStatus status = ppm_spectrum(&doubles, site->approach.budget, spectrum, error);
     if (spectrum->out_of_memory)
         memory_exhausted();
-    if (status == PPM_OK && is_doubtful(linear, spectrum) &&
-        !ppm_budget_spent(site->approach.budget)) {
+    if (status != PPM_OK || !spectrum->resolved || !is_doubtful(linear, spectrum))
+        return status;
+    if (!ppm_budget_spent(site->approach.budget)) {
         ppm_charge(site->approach.budget.context, SHARPENING_COST * (double)(area * linear->size));
         sharpen(linear, is_map, spectrum);
+    } else if (spectrum->stability == PPM_MARGINAL) {
+        spectrum->stability = PPM_UNDEFINED;
+        spectrum->resolved = false;
+        spectrum->out_of_budget = true;
     }
     return status;
 }
@@ -232,6 +237,13 @@ static void seek_exit(Site *site, Equilibrium *point) {
 
 static void keep_spectrum(Arena *arena, const PpmSpectrum *spectrum, bool is_map,
                           Equilibrium *point) {
+    static const PpmError lost = {PPM_FAILED, "its characteristic roots could not all be found"};
+    point->stability = spectrum->stability;
+    if (!spectrum->resolved) { // a list with gaps shows neither the kind nor the rightmost root
+        point->caveat.kind = spectrum->out_of_budget ? CAVEAT_UNRESOLVED : CAVEAT_NO_SPECTRUM;
+        point->caveat.failure = &lost;
+        return;
+    }
     PpmEigenvalue *values = arena_copy(arena, spectrum->values, spectrum->count, sizeof *values);
     for (size_t i = 0; i < spectrum->count; i++)
         if (fabs(values[i].re) <= values[i].error &&
@@ -239,13 +251,9 @@ static void keep_spectrum(Arena *arena, const PpmSpectrum *spectrum, bool is_map
             values[i].re = 0;
     point->eigenvalues = values;
     point->eigenvalue_count = spectrum->count;
-    point->stability = spectrum->stability;
     point->kind = spectrum->kind;
-    if (!spectrum->resolved)
-        point->caveat.kind = CAVEAT_UNRESOLVED;
-    else if (!spectrum->count)
-        point->caveat.kind = CAVEAT_UNLISTED;
-    point->has_kind = point->caveat.kind != CAVEAT_UNLISTED;
+    point->has_kind = spectrum->count > 0;
+    point->caveat.kind = point->has_kind ? CAVEAT_NONE : CAVEAT_UNLISTED;
 }
 
 static void judge_site(Arena *arena, Site *site, Equilibrium *point) {

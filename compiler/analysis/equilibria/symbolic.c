@@ -195,6 +195,7 @@ static void match_forms(const FormSearch *work, const Solver *solver, const Root
         if (!matches[f].closed)
             matches[f] = (FormMatch){close_form(work, &solver->forms[f], true), &roots[k], true,
                                      point->has_kind || !point->caveat.kind ||
+                                         point->caveat.kind == CAVEAT_UNRESOLVED ||
                                          point->stability == PPM_STABLE};
         point->form = matches[f].closed;
     }

@@ -83,6 +83,9 @@ static PpmLayer *stretch_layer(const DiagramPanel *sheet, const PpmBranch *branc
         return ppm_panel_layer(sheet->panel, pens[k], colours[branch->kind][k],
                                titles[branch->kind][k]);
     const PointStyle *kind = &kinds[branch->curve_of];
+    if (stability == PPM_UNDEFINED && sheet->bifurcation->out_of_budget)
+        return ppm_panel_layer(sheet->panel, PPM_PEN_DOTTED, kind->colour,
+                               ppm_figure_text(sheet->figure, "%s, undecided", kind->name));
     return ppm_panel_layer(
         sheet->panel, pens[k != 0], kind->colour,
         ppm_figure_text(sheet->figure, "%s%s", kind->name, k ? ", of an unstable state" : ""));
@@ -234,8 +237,9 @@ PpmStatus figure_harvest(Arena *arena, const Harvest *harvest, FigureOptions opt
     add_diagram(&sheet);
     if (harvest->msy) {
         add_mark(&sheet, harvest->msy, PPM_PEN_WEDGE, PPM_GREEN,
-                 harvest->marginal ? "maximum yield, at a marginal state"
-                                   : "maximum sustainable yield");
+                 !bifurcation->finished ? "greatest yield found"
+                 : harvest->marginal    ? "maximum yield, at a marginal state"
+                                        : "maximum sustainable yield");
         add_note(&sheet, harvest->msy,
                  ppm_figure_text(figure, "%s at " PPM_NAME("%s") " = %s",
                                  ppm_words_number(figure, harvest->msy->yield, LABEL_DIGITS), name,

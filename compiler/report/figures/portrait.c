@@ -2,6 +2,7 @@
 #include "compiler/backend/kernel.h"
 #include "compiler/report/figures/figures.h"
 #include "compiler/report/figures/nullclines.h"
+#include "compiler/report/results/equilibria_writers.h"
 #include "runtime/output/figure/figure_text.h"
 
 #include <math.h>
@@ -37,7 +38,8 @@ static PpmLayer *mark_layer(PpmPanel *panel, const Equilibrium *point) {
     if (point->stability == PPM_MARGINAL)
         return ppm_panel_layer(panel, PPM_PEN_OPEN_SQUARE, PPM_PURPLE, "marginal");
     if (point->stability == PPM_UNDEFINED)
-        return ppm_panel_layer(panel, PPM_PEN_CROSS, PPM_BLACK, "no Jacobian");
+        return ppm_panel_layer(panel, PPM_PEN_CROSS, PPM_BLACK,
+                               equilibrium_lacks_budget(point) ? "not judged" : "no Jacobian");
     if (point->has_kind && point->kind == PPM_SADDLE)
         return ppm_panel_layer(panel, PPM_PEN_OPEN_DIAMOND, PPM_VERMILION, "saddle");
     return ppm_panel_layer(panel, PPM_PEN_RING, PPM_VERMILION, "unstable");

@@ -42,8 +42,8 @@ static const char *const sentences[] = {
     [FINDING_STABILITY_DIFFERS] = STABILITY,
     [FINDING_EXAMPLE_DIFFERS] = STABILITY,
     [FINDING_ONE_FOUND_DIFFERS] = STABILITY "; but another may lie as near",
-    [FINDING_STABILITY_UNKNOWN] = "there is an equilibrium at {nearest}, but linearisation cannot "
-                                  "decide its stability: {spectrum}",
+    [FINDING_STABILITY_UNKNOWN] =
+        "there is an equilibrium at {nearest}, but {undecided}: {spectrum}",
 
     [FINDING_SPECIAL_POINT] = "there is a {point}{cycle} at {nearest}",
     [FINDING_NO_SPECIAL_POINT] = "no {point} lies there; {further}{nearest}",
@@ -196,13 +196,16 @@ static const char *fill_for_point(Arena *arena, const Model *model, const Judgem
         {"{family,}", finding->in_family ? ", one of a family," : ""},
         {"{instead}", finding->all ? instead_phrase(arena, model, finding, nearest) : ""},
         {"{stability}", ppm_stability_name(finding->equilibrium.stability)},
+        {"{undecided}", equilibrium_lacks_budget(&finding->equilibrium)
+                            ? "its stability is not known"
+                            : "linearisation cannot decide its stability"},
         {"{spectrum}", spectrum},
         {"{grounds}", finding->by_distance ? distance : spectrum},
         {"{point}", nouns[judgement->claim->kind]},
         {"{cycle}",
          finding->period ? arena_format(arena, " of a cycle of period %d", finding->period) : ""},
         {"{further}", finding->located ? "the nearest found is at " : "none was found further off"},
-        {"{gap}", finding->search ? gap_phrase(finding->search) : "The time budget ran out."},
+        {"{gap}", finding->search ? gap_phrase(finding->search) : "The budget ran out."},
         {"{space}", model->state_count == 1 ? "one state" : "the plane"},
         {NULL, NULL}};
     return phrase_fill(arena, sentences[finding->kind], fields);
@@ -244,6 +247,6 @@ const char *claim_reason(Arena *arena, const Model *model, const Judgement *judg
         return words;
     if (!judgement->finding.short_of_budget)
         return arena_format(arena, "it could be neither proved nor refuted that %s", words);
-    return arena_format(arena, "the time budget of %g s did not suffice to prove or refute that %s",
+    return arena_format(arena, "the budget of %g s did not suffice to prove or refute that %s",
                         judgement->seconds, words);
 }

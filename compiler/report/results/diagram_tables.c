@@ -218,10 +218,14 @@ static void json_branch(PpmJson *json, const Bifurcation *bifurcation, const Ppm
     ppm_json_end_array(json);
     ppm_json_array(json, "samples");
     for (size_t i = 0; i < branch->sample_count; i++) {
+        const PpmSample *sample = &branch->samples[i];
+        const bool uncounted =
+            !bifurcation->finished && !sample->unstable &&
+            (sample->stability == PPM_UNSTABLE || sample->stability == PPM_UNDEFINED);
         ppm_json_object(json, NULL);
-        json_sample(json, bifurcation, &branch->samples[i]);
-        ppm_json_string(json, "stability", ppm_stability_name(branch->samples[i].stability));
-        ppm_json_number(json, "unstable", (double)branch->samples[i].unstable);
+        json_sample(json, bifurcation, sample);
+        ppm_json_string(json, "stability", ppm_stability_name(sample->stability));
+        ppm_json_number(json, "unstable", uncounted ? NAN : (double)sample->unstable);
         ppm_json_end_object(json);
     }
     ppm_json_end_array(json);
@@ -248,7 +252,10 @@ static void json_landmark(PpmJson *json, const char *key, const Harvest *harvest
 
 static void json_harvest(PpmJson *json, const Harvest *harvest) {
     const Model *model = harvest->bifurcation.model;
-    json_landmark(json, "msy", harvest, harvest->msy, true);
+    const bool finished = harvest->bifurcation.finished;
+    json_landmark(json, "msy", harvest, finished ? harvest->msy : NULL, true);
+    if (!finished)
+        json_landmark(json, "best_found", harvest, harvest->msy, false);
     json_landmark(json, "collapse", harvest, harvest->collapse, false);
     json_landmark(json, "last_stable", harvest, harvest->last_stable, false);
     ppm_json_object(json, "lost");
@@ -272,7 +279,9 @@ void diagram_print_json(const Bifurcation *bifurcation, const Harvest *harvest, 
         if (point->direction)
             ppm_json_string(json, "direction",
                             point->direction > 0 ? "destabilising" : "stabilising");
-        if (bifurcation->options.axis_count == 1)
+        if (bifurcation->options.axis_count == 1 && point->unsettled && !point->changes_stability)
+            ppm_json_string(json, "changes_stability", NULL);
+        else if (bifurcation->options.axis_count == 1)
             ppm_json_bool(json, "changes_stability", point->changes_stability);
         ppm_json_end_object(json);
     }

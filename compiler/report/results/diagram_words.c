@@ -134,7 +134,11 @@ static const char *fate(const Bifurcation *bifurcation, DiagramSpan span, bool u
     if (end->type == PPM_BRANCH_POINT)
         return branch_fate(arena, bifurcation->model, span_middle(span), end, side);
     if (end != branch->samples && end != &branch->samples[branch->sample_count - 1])
-        return arena_format(arena, "is no longer stable %s", side);
+        return arena_format(arena,
+                            bifurcation->out_of_budget && end->type == PPM_REGULAR
+                                ? "was not judged %s"
+                                : "is no longer stable %s",
+                            side);
     const PpmEnd reason = branch->ends[end != branch->samples];
     if (reason == PPM_END_UNBOUNDED)
         return arena_format(arena, "grows without bound at the %s end", upper ? "upper" : "lower");
@@ -252,20 +256,26 @@ Sentences bifurcation_sentences(const Bifurcation *bifurcation) {
 }
 
 static void note_branch(Sentences *out, const Bifurcation *bifurcation, const PpmBranch *branch) {
+    const bool cut = bifurcation->out_of_budget;
     for (size_t side = 0; side < 2; side++)
         if (branch->ends[side] == PPM_END_UNFINISHED)
-            say(out, "A %s could not be followed past %s.", branch_noun(branch),
+            say(out, "A %s %s followed past %s.", branch_noun(branch),
+                cut ? "was not" : "could not be",
                 axes_text(bifurcation,
                           branch->samples[side ? branch->sample_count - 1 : 0].params));
     for (size_t k = 0; k < branch->stretch_count; k++) {
         const DiagramSpan span = stretch_span(branch, &branch->stretches[k]);
         if (span_is_unresolved(span))
             say(out,
-                "From %s a branch has too many unstable roots for their crossings to be listed.",
+                cut ? "From %s the crossings of a branch's unstable roots are not listed."
+                    : "From %s a branch has too many unstable roots for their crossings to be "
+                      "listed.",
                 axes_text(bifurcation, span.low->params));
     }
     for (size_t k = 1; k < branch->stretch_count && branch->kind != PPM_CURVE; k++) {
         const PpmStretch *before = &branch->stretches[k - 1], *after = before + 1;
+        if (cut && (before->stability == PPM_UNDEFINED || after->stability == PPM_UNDEFINED))
+            continue;
         if (branch->samples[after->first].type == PPM_REGULAR &&
             branch->samples[before->last].type == PPM_REGULAR &&
             (before->stability == PPM_STABLE) != (after->stability == PPM_STABLE))
@@ -300,7 +310,7 @@ Sentences bifurcation_notes(const Bifurcation *bifurcation) {
     if (bifurcation->diagram.truncated)
         say(&out, "There are more than %d branches, and the rest are left out.", PPM_MOST_BRANCHES);
     if (bifurcation->out_of_budget)
-        say(&out, "The time budget ran out, so branches and points may be missing.");
+        say(&out, "The budget ran out, so branches and points may be missing.");
     return out;
 }
 

@@ -114,7 +114,8 @@ static void print_forms(const EquilibriaWriter *writer, const Equilibria *found)
     }
     sentences_write(forms_assumptions(writer->arena, found, expr_text), writer->out);
     if (found->forms_cut_short)
-        fputs("Some formulas were too large to find within the time budget.\n", writer->out);
+        fputs("Some formulas were not found: the budget ran out, or they grew too large.\n",
+              writer->out);
 }
 
 void equilibria_print_text(const EquilibriaWriter *writer, const Equilibria *found) {

@@ -61,14 +61,17 @@ const char *equilibrium_eigenvalues(Arena *arena, const Equilibrium *point, size
     return text_string(&text);
 }
 
+bool equilibrium_lacks_budget(const Equilibrium *point) {
+    return point->caveat.kind == CAVEAT_NO_BUDGET || point->caveat.kind == CAVEAT_UNRESOLVED;
+}
+
 const char *equilibrium_note(Arena *arena, const Model *model, const Equilibrium *point) {
     static const char *const plain[] = {
         [CAVEAT_NOTHING_MOVES] = "every state is conserved, so nothing moves",
-        [CAVEAT_NO_BUDGET] = "the time budget did not allow its stability to be judged",
+        [CAVEAT_NO_BUDGET] = "the budget did not allow its stability to be judged",
         [CAVEAT_MOVING_DELAY] = "a delay changes with time, so there are no characteristic roots",
         [CAVEAT_UNLISTED] = "all its roots decay, but the search ended before finding the slowest",
-        [CAVEAT_UNRESOLVED] =
-            "the characteristic roots are too many to search; some may be missing"};
+        [CAVEAT_UNRESOLVED] = "the budget ran out before its leading roots were known"};
     const StabilityCaveat *caveat = &point->caveat;
     if (caveat->kind != CAVEAT_KINK && caveat->kind != CAVEAT_NO_DERIVATIVE)
         return caveat->kind == CAVEAT_NO_SPECTRUM ? caveat->failure->message : plain[caveat->kind];
@@ -193,7 +196,7 @@ static void say_gaps(Arena *arena, Sentences *out, const Equilibria *found, GapR
 
 Sentences equilibria_unsearched(Arena *arena, const Equilibria *found) {
     static const char *const reasons[] = {
-        [GAP_BUDGET] = "the time budget ran out",
+        [GAP_BUDGET] = "the budget ran out",
         [GAP_SIZE] = "the system is too large to solve completely",
         [GAP_UNBOUNDED] = "no bound on the equilibria could be shown",
         [GAP_SINGULAR] = "the equations are degenerate there",

@@ -32,8 +32,16 @@ Sentences harvest_sentences(const Harvest *harvest) {
     const Bifurcation *bifurcation = &harvest->bifurcation;
     const Model *model = bifurcation->model;
     Sentences out = {.arena = bifurcation->arena};
-    if (harvest->msy)
+    if (harvest->msy && !bifurcation->finished)
+        say(&out,
+            "The search is unfinished. The greatest yield that it found at a %s equilibrium is "
+            "%.7g, at %s; the maximum may be greater.",
+            harvest->marginal ? "marginal" : "stable", harvest->msy->yield,
+            axes_text(bifurcation, harvest->msy->params));
+    else if (harvest->msy)
         say_maximum(&out, harvest);
+    else if (!bifurcation->finished)
+        say(&out, "The search is unfinished, and found no stable equilibrium with a yield.");
     else
         say(&out, "No stable equilibrium gives a yield in this range.");
     for (size_t i = 0; i < model->state_count; i++)
@@ -45,7 +53,7 @@ Sentences harvest_sentences(const Harvest *harvest) {
         say(&out, "The yield collapses %sat %s; past that nothing is yielded.",
             manner(harvest, harvest->collapse, model->state_count),
             axes_text(bifurcation, harvest->collapse->params));
-    else if (harvest->msy)
+    else if (harvest->msy && bifurcation->finished)
         say(&out, "No collapse was found within this range.");
     if (harvest->unstable_first)
         say(&out,

@@ -89,5 +89,5 @@ void say_missing_totals(Sentences *sentences, ConservedTotals totals) {
             "A conserved total may be missing, as %s. Its levels are then not told apart, so a "
             "stable point may show as marginal or as one of a family.",
             totals.shortfall == TOTALS_TOO_LARGE ? "its algebra is too large"
-                                                 : "the time budget ran out");
+                                                 : "the budget ran out");
 }
