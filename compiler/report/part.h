@@ -45,8 +45,8 @@ PpmStatus write_control(Part *part);
 PpmStatus write_claims(Part *part);
 
 // Runs the parts, a few at a time, and fills in their findings and bodies. `costly` of them search
-// or run the model. The rest is as in report.h.
-void parts_run(Part *parts, size_t count, size_t costly, PpmBudget budget, FILE *messages);
+// or run the model. None may do more than `most` seconds of work.
+void parts_run(Part *parts, size_t count, size_t costly, double most, FILE *messages);
 // Hands over what has been written so far, which then survives if the process does not.
 void part_publish(Part *part);
 void part_clear(Part *part);

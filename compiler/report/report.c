@@ -198,9 +198,10 @@ static const char *model_words(Arena *arena, const PpmArguments *arguments) {
 
 void report_write(Arena *arena, const Model *model, const PpmArguments *arguments, PpmBudget budget,
                   FILE *out, FILE *messages) {
+    const double most = ppm_budget_left(budget);
     PagePlan plan = {arena, model, model_words(arena, arguments), .start = model_start(model)};
     make_plan(&plan);
-    parts_run(plan.parts, plan.count, plan.count - plan.restating, budget, messages);
+    parts_run(plan.parts, plan.count, plan.count - plan.restating, most, messages);
     write_head(&plan, out);
     fputs("<main>\n", out);
     write_findings(&plan, out);

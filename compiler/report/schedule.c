@@ -192,9 +192,8 @@ static void give_up(Part *part, FILE *messages) {
 }
 
 // The parts share the page's work equally. What they leave then goes to those that wanted more.
-void parts_run(Part *parts, size_t count, size_t costly, PpmBudget budget, FILE *messages) {
-    const double most = ppm_budget_left(budget),
-                 first = fmin(most, WHOLE_BUDGETS * most / (double)costly);
+void parts_run(Part *parts, size_t count, size_t costly, double most, FILE *messages) {
+    const double first = fmin(most, WHOLE_BUDGETS * most / (double)costly);
     signal(SIGCHLD, SIG_DFL); // were it ignored, there would be no statuses to wait for
     run_round(parts, count, first);
     double left = WHOLE_BUDGETS * most, wanting = 0;

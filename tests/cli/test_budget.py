@@ -120,12 +120,26 @@ def test_a_spent_budget_misjudges_no_yield(ppm):
     for budget in LADDER:
         found = ppm("harvest", model, "--vary", "E", "--json", "--budget", budget).json
         assert_diagram_is_true(found, prey_is_stable)
-        if found["finished"]:
+        assert found["finished"] or found["summary"][0].startswith("The search is unfinished")
+        if found["msy"]:
             assert (found["msy"]["yield"], found["msy"]["limit"]) == (pytest.approx(0.75), "peak")
         else:
-            assert (found["msy"], found["collapse"], found["last_stable"]) == (None, None, None)
-            assert [s[:24] for s in found["summary"]] == ["The search is unfinished"]
+            assert (found["collapse"], found["last_stable"]) == (None, None)
     assert found["finished"]
+
+
+def test_a_yield_is_given_though_the_equilibria_are_not_proved_to_be_all(ppm):
+    """y has endless rest points, and x is a logistic stock, whose yield peaks at r*K/4."""
+    model = """\
+        state x = 1, y = 1
+        param E = 0.1 in [0, 1.2]
+        x' = x*(1 - x/3)
+        y' = sin(y)
+        harvest catch from x = E*x
+        """
+    found = ppm("harvest", ppm.write(model), "--vary", "E", "--json").json
+    assert not found["finished"] and found["summary"][0].startswith("The search is unfinished")
+    assert found["msy"]["yield"] == pytest.approx(0.75)
 
 
 DENSE = """\

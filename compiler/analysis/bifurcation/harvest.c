@@ -83,8 +83,14 @@ static const PpmSample *runs_out(const Harvest *harvest, const DiagramSpan *span
     return last;
 }
 
-// Where it runs out for good on viable stretches, or on stable ones; NULL if it lasts beyond the
-// range.
+static bool is_loose_end(const PpmBranch *branch, const PpmSample *sample) {
+    return (sample == branch->samples && branch->ends[0] == PPM_END_UNFINISHED) ||
+           (sample == &branch->samples[branch->sample_count - 1] &&
+            branch->ends[1] == PPM_END_UNFINISHED);
+}
+
+// Where it runs out for good on viable stretches, or on stable ones; NULL if it lasts beyond what
+// was followed.
 static const PpmSample *last_with(const Harvest *harvest, DiagramSpans spans, size_t what,
                                   bool stable) {
     const PpmSample *last = NULL;
@@ -95,7 +101,7 @@ static const PpmSample *last_with(const Harvest *harvest, DiagramSpans spans, si
             continue;
         const bool outlasts = end->params[0] == harvest->bifurcation.options.axes[0].high &&
                               end->type != PPM_FOLD && harvest_amount(harvest, end, what) > 0;
-        if (outlasts)
+        if (outlasts || is_loose_end(span->branch, end))
             return NULL;
         if (!last || end->params[0] > last->params[0])
             last = end;
@@ -114,7 +120,10 @@ Harvest harvest_find(Arena *arena, const Model *model, BifurcationOptions option
         result.msy = greatest_yield(spans, PPM_MARGINAL);
         result.marginal = result.msy != NULL;
     }
-    if (!result.bifurcation.finished) // all the rest says that something is nowhere beyond
+    result.cut_short = result.bifurcation.out_of_budget || result.bifurcation.diagram.truncated;
+    for (const DiagramSpan *span = spans.items; span < spans.items + spans.count; span++)
+        result.cut_short |= is_loose_end(span->branch, result.msy);
+    if (result.cut_short) // all the rest says that something is nowhere beyond
         return result;
     if (result.msy)
         result.limit = find_limit(&result, spans);

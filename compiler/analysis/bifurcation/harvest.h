@@ -10,10 +10,12 @@ typedef enum {
     YIELD_RANGE,     // the range ends
 } YieldLimit;
 
-// Of an unfinished diagram only `msy` and `marginal` are set, and they tell of what was found.
 typedef struct {
     Bifurcation bifurcation; // the yield curve is `yield` along its branches
     const PpmSample *msy;    // the greatest yield over stable equilibria; NULL if none yields
+    // The branches were left before their ends, so only `msy` and `marginal` are set, and they tell
+    // of what was met.
+    bool cut_short;
     YieldLimit limit;
     bool marginal; // no stable equilibrium yields, so `msy` is over the marginal ones
     // The last viable equilibrium with a yield; NULL if there is none or the range ends first.

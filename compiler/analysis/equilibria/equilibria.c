@@ -58,6 +58,8 @@ static void search(Arena *arena, ModelMeaning meaning, PpmBudget budget, Equilib
         ARENA_PUSH(arena, result->points, result->point_count,
                    equilibrium_at(arena, &dynamics, &solver.roots[k],
                                   !result->options.skip_stability, solver.budget));
+    for (size_t k = 0; k < result->point_count; k++)
+        result->out_of_budget |= equilibrium_lacks_budget(&result->points[k]);
     if (forms_share > 0)
         find_closed_forms(arena, solver.roots, ppm_budget_part(budget, forms_share * seconds),
                           result);

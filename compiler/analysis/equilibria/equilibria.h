@@ -54,6 +54,10 @@ typedef struct {
     const ClosedForm *form; // if one was asked for and found
 } Equilibrium;
 
+static inline bool equilibrium_lacks_budget(const Equilibrium *point) {
+    return point->caveat.kind == CAVEAT_NO_BUDGET || point->caveat.kind == CAVEAT_UNRESOLVED;
+}
+
 // A curve, surface or solid of equilibria.
 typedef struct {
     size_t dimension;

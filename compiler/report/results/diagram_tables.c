@@ -252,9 +252,8 @@ static void json_landmark(PpmJson *json, const char *key, const Harvest *harvest
 
 static void json_harvest(PpmJson *json, const Harvest *harvest) {
     const Model *model = harvest->bifurcation.model;
-    const bool finished = harvest->bifurcation.finished;
-    json_landmark(json, "msy", harvest, finished ? harvest->msy : NULL, true);
-    if (!finished)
+    json_landmark(json, "msy", harvest, harvest->cut_short ? NULL : harvest->msy, true);
+    if (harvest->cut_short)
         json_landmark(json, "best_found", harvest, harvest->msy, false);
     json_landmark(json, "collapse", harvest, harvest->collapse, false);
     json_landmark(json, "last_stable", harvest, harvest->last_stable, false);

@@ -61,10 +61,6 @@ const char *equilibrium_eigenvalues(Arena *arena, const Equilibrium *point, size
     return text_string(&text);
 }
 
-bool equilibrium_lacks_budget(const Equilibrium *point) {
-    return point->caveat.kind == CAVEAT_NO_BUDGET || point->caveat.kind == CAVEAT_UNRESOLVED;
-}
-
 const char *equilibrium_note(Arena *arena, const Model *model, const Equilibrium *point) {
     static const char *const plain[] = {
         [CAVEAT_NOTHING_MOVES] = "every state is conserved, so nothing moves",

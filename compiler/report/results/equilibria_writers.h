@@ -27,7 +27,6 @@ PpmStatus obstacle_refusal(const Model *model, RestObstacle obstacle, const char
 
 // "stable focus", "unstable saddle" or "undefined".
 const char *equilibrium_verdict(Arena *arena, const Equilibrium *point);
-bool equilibrium_lacks_budget(const Equilibrium *point);
 // "-0.038 ± 0.19i, -2": the first `most`, with a pair as one.
 const char *equilibrium_eigenvalues(Arena *arena, const Equilibrium *point, size_t most);
 // Why there is no Jacobian, say; or NULL.

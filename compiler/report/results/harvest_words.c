@@ -32,7 +32,10 @@ Sentences harvest_sentences(const Harvest *harvest) {
     const Bifurcation *bifurcation = &harvest->bifurcation;
     const Model *model = bifurcation->model;
     Sentences out = {.arena = bifurcation->arena};
-    if (harvest->msy && !bifurcation->finished)
+    if (harvest->msy && !harvest->cut_short && !bifurcation->finished)
+        say(&out, "The search is unfinished, so what follows holds only among the equilibria that "
+                  "it found.");
+    if (harvest->msy && harvest->cut_short)
         say(&out,
             "The search is unfinished. The greatest yield that it found at a %s equilibrium is "
             "%.7g, at %s; the maximum may be greater.",
@@ -53,7 +56,7 @@ Sentences harvest_sentences(const Harvest *harvest) {
         say(&out, "The yield collapses %sat %s; past that nothing is yielded.",
             manner(harvest, harvest->collapse, model->state_count),
             axes_text(bifurcation, harvest->collapse->params));
-    else if (harvest->msy && bifurcation->finished)
+    else if (harvest->msy && !harvest->cut_short)
         say(&out, "No collapse was found within this range.");
     if (harvest->unstable_first)
         say(&out,
