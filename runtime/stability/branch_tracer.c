@@ -150,7 +150,8 @@ static bool moves(const PpmField *field, const PpmBranch *branch) {
 }
 
 bool ppm_trace_both_ways(PpmTracer *tracer, const PpmCurve *curve, PpmPointType curve_of) {
-    if (tracer->diagram.truncated || ppm_tracer_knows(tracer, curve, curve_of))
+    if (tracer->diagram.truncated || ppm_budget_spent(tracer->field.budget) ||
+        ppm_tracer_knows(tracer, curve, curve_of))
         return true;
     PpmBranch *branch = &tracer->branch;
     *branch = (PpmBranch){.kind = curve_of ? PPM_CURVE : PPM_EQUILIBRIA, .curve_of = curve_of};

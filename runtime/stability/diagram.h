@@ -110,3 +110,10 @@ const char *ppm_criticality_name(PpmCriticality criticality);
 const char *ppm_branch_name(const PpmBranch *branch);
 // One word, such as "range" or "unfinished".
 const char *ppm_end_name(PpmEnd end);
+
+// Whether the branch was left unfinished at that sample.
+static inline bool ppm_is_loose_end(const PpmBranch *branch, const PpmSample *sample) {
+    return (sample == branch->samples && branch->ends[0] == PPM_END_UNFINISHED) ||
+           (sample == &branch->samples[branch->sample_count - 1] &&
+            branch->ends[1] == PPM_END_UNFINISHED);
+}

@@ -33,7 +33,7 @@ void ppm_field_init(PpmField *field, const PpmSystem *system, const PpmRange ran
     const size_t n = system->n, width = n + 2, delays = system->delay_count;
     *field = (PpmField){.system = system,
                         .budget = budget,
-                        .spectrum_seconds = SPECTRUM_SHARE * ppm_budget_left(budget),
+                        .seconds = ppm_budget_left(budget),
                         .workspace = workspace,
                         .n = n,
                         .width = width,
@@ -111,6 +111,7 @@ void ppm_field_scale(const PpmField *field, const double *z, double *scale) {
 }
 
 double ppm_field_separation(const PpmField *field, const double *a, const double *b) {
+    ppm_charge(field->budget.context, (double)(8 * field->width));
     double largest = 0;
     for (size_t i = 0; i < field->width; i++)
         largest = fmax(largest, fabs(a[i] - b[i]) /
@@ -269,7 +270,7 @@ static void spectrum_of(PpmField *field, size_t wanted, PpmSpectrum *spectrum) {
                                      .lags = field->lags,
                                      .jacobian_errors = field->errors,
                                      .delayed_errors = field->errors + area};
-    const PpmBudget part = ppm_budget_part(field->budget, field->spectrum_seconds);
+    const PpmBudget part = ppm_budget_part(field->budget, SPECTRUM_SHARE * field->seconds);
     PpmError error;
     const PpmStatus status = ppm_spectrum_of(&linear, (PpmRootsWanted){wanted, MOST_UNSTABLE, 1},
                                              part, spectrum, &error);

@@ -14,8 +14,8 @@ enum { PPM_FLOORS_PER_SIZE = 30 };
 typedef struct {
     const PpmSystem *system;
     PpmBudget budget;
-    double spectrum_seconds; // the most work that one spectrum may take
-    bool out_of_budget;      // one was given up for needing more
+    double seconds;          // all that it held at first
+    bool out_of_budget;      // a spectrum or a branch was given up for needing more
     PpmWorkspace *workspace; // whose `failed` also records the failures of passing allocations
     size_t n, width;         // width is n + 2
     size_t direction_size;   // see parametric_system.h

@@ -11,6 +11,9 @@ static const double SAME = 1e-7, SAME_AT_EDGE = 1e-4;
 static const double SAME_PERIOD = 1e-5; // relative; collocation gives a period less closely
 // Marks this close have no stretch between them, and those this near a branch point echo it.
 static const double ONE_MARK = 1e-9, ECHO = 1e-6;
+// Each branch is compared with all the others, which may run over the budget by this share of it,
+// or by these seconds. The branches that are left then are dropped, as their ends are not judged.
+static const double CONCLUDING_SHARE = 0.25, LEAST_CONCLUDING = 0.05;
 
 static bool is_extrapolated(const PpmBranch *branch, size_t index) {
     const PpmEnd end = branch->ends[index > 0];
@@ -258,7 +261,14 @@ void ppm_tracer_conclude(PpmTracer *tracer) {
             most_points += ppm_sample_divides(&diagram->branches[b].samples[i]);
     diagram->points = PPM_TAKE(tracer->workspace, PpmSpecialPoint, most_points);
     diagram->point_count = 0;
+    PpmBudget grace = tracer->field.budget;
+    grace.until += fmax(CONCLUDING_SHARE * tracer->field.seconds, LEAST_CONCLUDING);
     for (size_t b = 0; diagram->points && b < diagram->branch_count; b++) {
+        if (ppm_budget_spent(grace)) {
+            tracer->field.out_of_budget = true;
+            diagram->branch_count = b;
+            break;
+        }
         PpmBranch *branch = &diagram->branches[b];
         settle_end(tracer, branch, 0);
         settle_end(tracer, branch, 1);

@@ -142,6 +142,23 @@ def test_a_yield_is_given_though_the_equilibria_are_not_proved_to_be_all(ppm):
     assert found["msy"]["yield"] == pytest.approx(0.75)
 
 
+def test_a_yield_at_a_jump_is_given(ppm):
+    """Fishing stops below x = 0.6, which the stock 1 - E reaches at E = 0.4."""
+    model = "state x = 1\nparam E = 0.1 in [0, 1]\nx' = x*(1 - x)\n"
+    model += "harvest catch from x = if(x > 0.6, E*x, 0)\n"
+    msy = ppm("harvest", ppm.write(model), "--vary", "E", "--json").json["msy"]
+    assert (msy["yield"], msy["limit"]) == (pytest.approx(0.24), "unfinished")
+
+
+def test_endless_branches_end_with_the_budget(ppm):
+    """Each point of this line of equilibria starts another branch."""
+    model = "state x = 0.3, y = 0.2\nparam E = 0.1 in [0, 2]\n"
+    model += "x' = x*(1 - x - y - E)\ny' = y*(1 - x - y - E)\n"
+    command = "bifurcation", ppm.write(model), "--vary", "E", "--json", "--budget", 1
+    result = ppm(*command)
+    assert result.json["branches"] and not result.json["finished"] and result.err == ""
+
+
 DENSE = """\
 const n = 300
 state x[1..n] = 0.1

@@ -175,6 +175,11 @@ def test_one_state_with_a_delay(ppm, equation, stable, unstable):
     assert holds(conditions, r=stable) and not holds(conditions, r=unstable)
 
 
+def test_a_weak_delayed_feedback_is_stable_for_every_delay(ppm):
+    model = "state x = 0.5\nparam r = 1, tau = 2\nx' = r*x*(1 - 0.7*x - 0.3*x(t - tau))"
+    assert solve(ppm, ppm.write(model), "--symbolic")["equilibria"][-1]["stable_if"] == ["r > 0"]
+
+
 def test_text_and_latex(ppm):
     model = ppm.write(SEIR)
     text = ppm("equilibria", model, "--symbolic").out

@@ -42,6 +42,9 @@ static bool agree(double a, double b) {
 static YieldLimit find_limit(const Harvest *harvest, DiagramSpans spans) {
     const BifurcationAxis *axis = &harvest->bifurcation.options.axes[0];
     const PpmSample *msy = harvest->msy;
+    for (const DiagramSpan *span = spans.items; span < spans.items + spans.count; span++)
+        if (ppm_is_loose_end(span->branch, msy))
+            return YIELD_UNFINISHED;
     bool goes_on[2] = {false, false};
     for (const DiagramSpan *span = spans.items; span < spans.items + spans.count; span++) {
         if (span->stretch->stability != (harvest->marginal ? PPM_MARGINAL : PPM_STABLE))
@@ -83,12 +86,6 @@ static const PpmSample *runs_out(const Harvest *harvest, const DiagramSpan *span
     return last;
 }
 
-static bool is_loose_end(const PpmBranch *branch, const PpmSample *sample) {
-    return (sample == branch->samples && branch->ends[0] == PPM_END_UNFINISHED) ||
-           (sample == &branch->samples[branch->sample_count - 1] &&
-            branch->ends[1] == PPM_END_UNFINISHED);
-}
-
 // Where it runs out for good on viable stretches, or on stable ones; NULL if it lasts beyond what
 // was followed.
 static const PpmSample *last_with(const Harvest *harvest, DiagramSpans spans, size_t what,
@@ -101,7 +98,7 @@ static const PpmSample *last_with(const Harvest *harvest, DiagramSpans spans, si
             continue;
         const bool outlasts = end->params[0] == harvest->bifurcation.options.axes[0].high &&
                               end->type != PPM_FOLD && harvest_amount(harvest, end, what) > 0;
-        if (outlasts || is_loose_end(span->branch, end))
+        if (outlasts || ppm_is_loose_end(span->branch, end))
             return NULL;
         if (!last || end->params[0] > last->params[0])
             last = end;
@@ -121,8 +118,6 @@ Harvest harvest_find(Arena *arena, const Model *model, BifurcationOptions option
         result.marginal = result.msy != NULL;
     }
     result.cut_short = result.bifurcation.out_of_budget || result.bifurcation.diagram.truncated;
-    for (const DiagramSpan *span = spans.items; span < spans.items + spans.count; span++)
-        result.cut_short |= is_loose_end(span->branch, result.msy);
     if (result.cut_short) // all the rest says that something is nowhere beyond
         return result;
     if (result.msy)

@@ -5,9 +5,10 @@
 
 // What keeps the sustainable yield from being greater.
 typedef enum {
-    YIELD_PEAK,      // nothing: the yield falls on both sides, through stable equilibria
-    YIELD_STABILITY, // the equilibrium loses its stability or ceases to exist
-    YIELD_RANGE,     // the range ends
+    YIELD_PEAK,       // nothing: the yield falls on both sides, through stable equilibria
+    YIELD_STABILITY,  // the equilibrium loses its stability or ceases to exist
+    YIELD_RANGE,      // the range ends
+    YIELD_UNFINISHED, // the branch could not be followed further
 } YieldLimit;
 
 typedef struct {

@@ -112,6 +112,8 @@ static void add_delayed_state(const Assumptions *assumptions, const Expr *a, con
     const Expr *phase = tidy_formula(assumptions, expr_neg(pool, expr_div(pool, a, b)));
     const Expr *critical = expr_div(pool, expr_call(pool, BUILTIN_ACOS, phase, NULL),
                                     expr_sqrt(pool, tidy_formula(assumptions, square)));
+    if (critical->kind == EXPR_UNDEFINED) // the feedback is the weaker, whatever the parameters
+        return;
     const Expr *either =
         expr_or(pool, expr_compare(pool, RELATION_GREATER_EQUAL, weaker, expr_integer(pool, 0)),
                 expr_compare(pool, RELATION_LESS, lag, critical));

@@ -159,6 +159,9 @@ static const char *instead_phrase(Arena *arena, const Model *model, const Findin
 }
 
 static const char *spectrum_phrase(Arena *arena, const Model *model, const Equilibrium *point) {
+    if (!point->eigenvalue_count && point->stability == PPM_UNSTABLE &&
+        equilibrium_lacks_budget(point))
+        return "one of its roots grows";
     if (!point->eigenvalue_count)
         return point->caveat.kind ? equilibrium_note(arena, model, point) : "";
     return arena_format(arena, "its %s %s",
@@ -247,6 +250,5 @@ const char *claim_reason(Arena *arena, const Model *model, const Judgement *judg
         return words;
     if (!judgement->finding.short_of_budget)
         return arena_format(arena, "it could be neither proved nor refuted that %s", words);
-    return arena_format(arena, "the budget of %g s did not suffice to prove or refute that %s",
-                        judgement->seconds, words);
+    return arena_format(arena, "the budget did not suffice to prove or refute that %s", words);
 }

@@ -235,8 +235,10 @@ static void json_branch(PpmJson *json, const Bifurcation *bifurcation, const Ppm
 // Null if there is no sample.
 static void json_landmark(PpmJson *json, const char *key, const Harvest *harvest,
                           const PpmSample *sample, bool is_msy) {
-    static const char *const limits[] = {
-        [YIELD_PEAK] = "peak", [YIELD_STABILITY] = "stability", [YIELD_RANGE] = "range"};
+    static const char *const limits[] = {[YIELD_PEAK] = "peak",
+                                         [YIELD_STABILITY] = "stability",
+                                         [YIELD_RANGE] = "range",
+                                         [YIELD_UNFINISHED] = "unfinished"};
     if (!sample) {
         ppm_json_string(json, key, NULL);
         return;

@@ -194,6 +194,8 @@ static void say_cycles(Sentences *out, const Bifurcation *bifurcation, DiagramSp
     say(out, "There is a stable cycle from %s, with period %.4g, to %s, with period %.4g.",
         axes_text(bifurcation, span.low->params), span.low->period,
         axis_value(bifurcation, 0, span.high->params[0]), span.high->period);
+    if (ppm_is_loose_end(span.branch, span.low) || ppm_is_loose_end(span.branch, span.high))
+        say(out, "It was not followed to its end, and may go on.");
 }
 
 static void say_line(Sentences *out, const Bifurcation *bifurcation) {

@@ -9,6 +9,11 @@ static void say_maximum(Sentences *out, const Harvest *harvest) {
             "The sustainable yield is greatest at the end of the range: %.7g, at %s. A wider range "
             "may give more.",
             msy->yield, where);
+    else if (harvest->limit == YIELD_UNFINISHED)
+        say(out,
+            "The sustainable yield is greatest where its branch could be followed no further: "
+            "%.7g, at %s.",
+            msy->yield, where);
     else
         say(out, "The maximum sustainable yield is %.7g, at %s.", msy->yield, where);
     if (harvest->limit == YIELD_STABILITY)
