@@ -10,8 +10,6 @@ enum { TERMS = 4, SCALES = 3 };
 
 // Powers are sums of a few rounded exponents; two as close as this are taken to be equal.
 static const double SAME_POWER = 1e-11;
-// A power that is no simple fraction is taken to be a decimal of nine places.
-static const double DECIMAL_UNITS = 1e9;
 // Stands for the order of exp(-1/s). It claims less than the truth, which is safe.
 static const double BEYOND_ALL_POWERS = 1e4;
 
@@ -24,6 +22,8 @@ typedef struct {
 typedef struct {
     const Expr *coefficient;
     ScaleOrder order;
+    // The same exactly, as a logarithm makes them coefficients; NULL stands for 0.
+    const Expr *powers[SCALES];
 } SeriesTerm;
 
 // The terms by rising order, and the order of what is left out: infinite if nothing is, and minus
@@ -63,10 +63,36 @@ static int order_compare(ScaleOrder a, ScaleOrder b) {
     return order_sign(order_with(a, -1, b));
 }
 
-static Series single(const Expr *coefficient, ScaleOrder order) {
+static Series single(const Expr *coefficient) {
     if (coefficient->kind == EXPR_UNDEFINED)
         return UNKNOWN;
-    return (Series){{{coefficient, order}}, !expr_is(coefficient, 0), {{INFINITY}}};
+    return (Series){{{.coefficient = coefficient}}, !expr_is(coefficient, 0), {{INFINITY}}};
+}
+
+// The coefficient times scale number k to a whole power.
+static Series single_scale(ExprPool *pool, const Expr *coefficient, size_t k, long power) {
+    Series s = single(coefficient);
+    s.terms[0].order.powers[k] = (double)power;
+    s.terms[0].powers[k] = expr_integer(pool, power);
+    return s;
+}
+
+// `value` is that of the exponent.
+static SeriesTerm term_power(ExprPool *pool, SeriesTerm term, const Expr *exponent, double value) {
+    term.coefficient = expr_pow(pool, term.coefficient, exponent);
+    term.order = order_with(CONSTANT, value, term.order);
+    for (size_t k = 0; k < SCALES; k++)
+        term.powers[k] = term.powers[k] ? expr_mul(pool, term.powers[k], exponent) : NULL;
+    return term;
+}
+
+static SeriesTerm term_product(ExprPool *pool, SeriesTerm a, SeriesTerm b) {
+    a.coefficient = expr_mul(pool, a.coefficient, b.coefficient);
+    a.order = order_with(a.order, 1, b.order);
+    for (size_t k = 0; k < SCALES; k++)
+        if (b.powers[k])
+            a.powers[k] = a.powers[k] ? expr_add(pool, a.powers[k], b.powers[k]) : b.powers[k];
+    return a;
 }
 
 static ScaleOrder order_of(const Series *s) {
@@ -101,10 +127,9 @@ static Series add(const SeriesExpander *expander, Series a, Series b) {
 
 static Series scale(const SeriesExpander *expander, Series s, SeriesTerm by) {
     if (by.coefficient->kind == EXPR_UNDEFINED || expr_is(by.coefficient, 0))
-        return single(by.coefficient, CONSTANT);
+        return single(by.coefficient);
     for (size_t i = 0; i < s.count; i++)
-        s.terms[i] = (SeriesTerm){expr_mul(expander->pool, s.terms[i].coefficient, by.coefficient),
-                                  order_with(s.terms[i].order, 1, by.order)};
+        s.terms[i] = term_product(expander->pool, s.terms[i], by);
     s.rest = order_with(s.rest, 1, by.order);
     return s;
 }
@@ -135,9 +160,9 @@ static Series compose(const SeriesExpander *expander, const Expr *f, Series s) {
     if (order_sign(order_of(&s)) < 0 || order_sign(order_of(&step)) <= 0)
         return UNKNOWN;
     Series sum = {.rest = order_with(CONSTANT, TERMS, order_of(&step))};
-    Series power = single(expr_integer(pool, 1), CONSTANT);
+    Series power = single(expr_integer(pool, 1));
     for (long k = 1; k <= TERMS && !is_zero(&power); k++) {
-        const SeriesTerm factor = {expr_replace(pool, f, argument, centre), CONSTANT};
+        const SeriesTerm factor = {.coefficient = expr_replace(pool, f, argument, centre)};
         sum = add(expander, sum, scale(expander, power, factor));
         power = multiply(expander, power, step);
         f = expr_div(pool, expr_derive(pool, f, argument), expr_integer(pool, k));
@@ -147,12 +172,9 @@ static Series compose(const SeriesExpander *expander, const Expr *f, Series s) {
 
 // The series divided by its first term.
 static Series normalised(const SeriesExpander *expander, Series s) {
-    const SeriesTerm first = s.terms[0];
-    const Expr *one = expr_integer(expander->pool, 1);
-    s = scale(expander, s,
-              (SeriesTerm){expr_div(expander->pool, one, first.coefficient),
-                           order_with(CONSTANT, -1, first.order)});
-    s.terms[0] = (SeriesTerm){one, CONSTANT};
+    ExprPool *pool = expander->pool;
+    s = scale(expander, s, term_power(pool, s.terms[0], expr_integer(pool, -1), -1));
+    s.terms[0] = (SeriesTerm){.coefficient = expr_integer(pool, 1)};
     return s;
 }
 
@@ -167,8 +189,7 @@ static Series power(const SeriesExpander *expander, Series base, const Expr *exp
         return UNKNOWN;
     const Expr *f = expr_pow(pool, expr_leaf(pool, EXPR_SYMBOL, SYMBOL_ARGUMENT), exponent);
     return scale(expander, compose(expander, f, normalised(expander, base)),
-                 (SeriesTerm){expr_pow(pool, first.coefficient, exponent),
-                              order_with(CONSTANT, isnan(value) ? 0 : value, first.order)});
+                 term_power(pool, first, exponent, isnan(value) ? 0 : value));
 }
 
 static int sign_of(const SeriesExpander *expander, Series s) {
@@ -177,14 +198,6 @@ static int sign_of(const SeriesExpander *expander, Series s) {
         return is_zero(&s) ? 0 : SIGN_UNKNOWN;
     const int sign = approach->sign(approach->context, s.terms[0].coefficient);
     return sign ? sign : SIGN_UNKNOWN;
-}
-
-static const Expr *exact_power(const SeriesExpander *expander, double power) {
-    arb_ptr near = balls_new(expander->memo.arena, 1);
-    ball_set_interval(near, (Interval){power - SAME_POWER, power + SAME_POWER});
-    const Expr *fraction = ball_guess(expander->pool, near);
-    return fraction ? fraction
-                    : expr_double(expander->pool, round(power * DECIMAL_UNITS) / DECIMAL_UNITS);
 }
 
 // The logarithm `f` of the first term is that of its coefficient, plus each power times that of its
@@ -196,12 +209,12 @@ static Series logarithm(const SeriesExpander *expander, const Expr *f, Series s)
         return UNKNOWN;
     const Expr *unit =
         expr_replace(pool, call_slope(pool, f, 0), f->args[0], expr_integer(pool, 1));
-    Series sum = single(expr_replace(pool, f, f->args[0], first.coefficient), CONSTANT);
+    Series sum = single(expr_replace(pool, f, f->args[0], first.coefficient));
     for (size_t k = 0; k + 1 < SCALES; k++) {
-        ScaleOrder next = CONSTANT;
-        next.powers[k + 1] = -1;
-        const Expr *rate = expr_mul(pool, unit, exact_power(expander, -first.order.powers[k]));
-        sum = add(expander, single(rate, next), sum);
+        if (fabs(first.order.powers[k]) <= SAME_POWER)
+            continue;
+        const Expr *rate = expr_neg(pool, expr_mul(pool, unit, first.powers[k]));
+        sum = add(expander, single_scale(pool, rate, k + 1, -1), sum);
     }
     return add(expander, sum, compose(expander, f, normalised(expander, s)));
 }
@@ -222,7 +235,7 @@ static Series call(const SeriesExpander *expander, Builtin function, Series s) {
     const double end = sign < 0 ? info->range.lo : info->range.hi;
     if (info->levels_off && sign != SIGN_UNKNOWN && isfinite(end))
         return (Series){
-            {{expr_integer(pool, (long)end), CONSTANT}}, end != 0, {{BEYOND_ALL_POWERS}}};
+            {{.coefficient = expr_integer(pool, (long)end)}}, end != 0, {{BEYOND_ALL_POWERS}}};
     return isfinite(info->range.hi - info->range.lo) ? (Series){.rest = CONSTANT} : UNKNOWN;
 }
 
@@ -256,13 +269,13 @@ static Series expand_node(SeriesExpander *expander, const Expr *e) {
 
 static Series expand(SeriesExpander *expander, const Expr *e) {
     if (e == expander->small)
-        return single(expr_integer(expander->pool, 1), (ScaleOrder){{1}});
+        return single_scale(expander->pool, expr_integer(expander->pool, 1), 0, 1);
     const Series *known = expr_map_get(&expander->memo, e);
     if (known)
         return *known;
     Series s = UNKNOWN;
     if (!expr_contains(e, expander->small))
-        s = single(e, CONSTANT);
+        s = single(e);
     else if (!ppm_budget_spent(expander->approach->budget))
         s = expand_node(expander, e);
     expr_map_put(&expander->memo, e, arena_copy(expander->memo.arena, &s, 1, sizeof s));
