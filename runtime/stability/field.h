@@ -14,7 +14,7 @@ enum { PPM_FLOORS_PER_SIZE = 30 };
 typedef struct {
     const PpmSystem *system;
     PpmBudget budget;
-    double seconds;          // all that it held at first
+    double seconds;          // all that the budget held at first
     bool out_of_budget;      // a spectrum or a branch was given up for needing more
     PpmWorkspace *workspace; // whose `failed` also records the failures of passing allocations
     size_t n, width;         // width is n + 2

@@ -28,6 +28,7 @@ static void limits_rank_logarithms_below_every_power(void **state) {
         {"log(x^0.968503937 + x) - 0.968503937*log(x) + 2", LIMIT_FINITE, "2"},
         {"log(x^pi + x^4) - pi*log(x) + 2", LIMIT_FINITE, "2"},
         {"log(x^pi + x^4)/log(x)", LIMIT_FINITE, "pi"},
+        {"log(x^cos(pi/3) + x) - log(x)/2", LIMIT_UNKNOWN, NULL},
         {"log10(x)/log(x)*log(10)", LIMIT_FINITE, "1"},
         {"(tanh(x) - sin(x))/x^3", LIMIT_FINITE, "-1/6"},
         {"tanh(-1/x) + exp(-1/x)/x^9 + x*sin(1/x)", LIMIT_FINITE, "-1"},

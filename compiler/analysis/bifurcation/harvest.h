@@ -14,8 +14,8 @@ typedef enum {
 typedef struct {
     Bifurcation bifurcation; // the yield curve is `yield` along its branches
     const PpmSample *msy;    // the greatest yield over stable equilibria; NULL if none yields
-    // The branches were left before their ends, so only `msy` and `marginal` are set, and they tell
-    // of what was met.
+    // The budget or the room for branches ran out, so only `msy` and `marginal` are set, and they
+    // tell of what was met.
     bool cut_short;
     YieldLimit limit;
     bool marginal; // no stable equilibrium yields, so `msy` is over the marginal ones

@@ -261,6 +261,8 @@ static void judge_site(Arena *arena, Site *site, Equilibrium *point) {
     Linearisation linear = site_linearise(site, meaning->independent, meaning->motion);
     if (linear.flaw.kind) {
         point->caveat = linear.flaw;
+        if (ppm_budget_spent(site->approach.budget)) // the derivative may have a limit after all
+            point->caveat = (StabilityCaveat){.kind = CAVEAT_NO_BUDGET};
         if (linear.flaw.kind != CAVEAT_MOVING_DELAY)
             seek_exit(site, point);
         return;

@@ -23,7 +23,7 @@ typedef struct {
     const Expr *coefficient;
     ScaleOrder order;
     // The same exactly, as a logarithm makes them coefficients; NULL stands for 0.
-    const Expr *powers[SCALES];
+    const Expr *exact[SCALES];
 } SeriesTerm;
 
 // The terms by rising order, and the order of what is left out: infinite if nothing is, and minus
@@ -73,7 +73,7 @@ static Series single(const Expr *coefficient) {
 static Series single_scale(ExprPool *pool, const Expr *coefficient, size_t k, long power) {
     Series s = single(coefficient);
     s.terms[0].order.powers[k] = (double)power;
-    s.terms[0].powers[k] = expr_integer(pool, power);
+    s.terms[0].exact[k] = expr_integer(pool, power);
     return s;
 }
 
@@ -82,7 +82,7 @@ static SeriesTerm term_power(ExprPool *pool, SeriesTerm term, const Expr *expone
     term.coefficient = expr_pow(pool, term.coefficient, exponent);
     term.order = order_with(CONSTANT, value, term.order);
     for (size_t k = 0; k < SCALES; k++)
-        term.powers[k] = term.powers[k] ? expr_mul(pool, term.powers[k], exponent) : NULL;
+        term.exact[k] = term.exact[k] ? expr_mul(pool, term.exact[k], exponent) : NULL;
     return term;
 }
 
@@ -90,8 +90,8 @@ static SeriesTerm term_product(ExprPool *pool, SeriesTerm a, SeriesTerm b) {
     a.coefficient = expr_mul(pool, a.coefficient, b.coefficient);
     a.order = order_with(a.order, 1, b.order);
     for (size_t k = 0; k < SCALES; k++)
-        if (b.powers[k])
-            a.powers[k] = a.powers[k] ? expr_add(pool, a.powers[k], b.powers[k]) : b.powers[k];
+        if (b.exact[k])
+            a.exact[k] = a.exact[k] ? expr_add(pool, a.exact[k], b.exact[k]) : b.exact[k];
     return a;
 }
 
@@ -116,6 +116,12 @@ static Series add(const SeriesExpander *expander, Series a, Series b) {
             term.coefficient = expr_add(expander->pool, term.coefficient, b.terms[j++].coefficient);
             if (expr_vanishes(expander->pool, term.coefficient, expander->approach->budget))
                 continue;
+        }
+        // A constant that cannot be told from 0, such as cos(pi/3) - 1/2, gives only an order.
+        if (!term.coefficient->uses &&
+            arb_contains_zero(ball_evaluate(expander->approach->constants, term.coefficient))) {
+            sum.rest = term.order;
+            break;
         }
         if (sum.count == TERMS)
             sum.rest = term.order;
@@ -213,7 +219,7 @@ static Series logarithm(const SeriesExpander *expander, const Expr *f, Series s)
     for (size_t k = 0; k + 1 < SCALES; k++) {
         if (fabs(first.order.powers[k]) <= SAME_POWER)
             continue;
-        const Expr *rate = expr_neg(pool, expr_mul(pool, unit, first.powers[k]));
+        const Expr *rate = expr_neg(pool, expr_mul(pool, unit, first.exact[k]));
         sum = add(expander, single_scale(pool, rate, k + 1, -1), sum);
     }
     return add(expander, sum, compose(expander, f, normalised(expander, s)));
