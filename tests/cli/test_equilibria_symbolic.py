@@ -180,6 +180,11 @@ def test_a_weak_delayed_feedback_is_stable_for_every_delay(ppm):
     assert solve(ppm, ppm.write(model), "--symbolic")["equilibria"][-1]["stable_if"] == ["r > 0"]
 
 
+def test_a_constant_written_in_two_ways_keeps_the_point_at_zero(ppm):
+    found = solve(ppm, ppm.write("state x = 1\nx' = x*((sqrt(8 + x) - 2*sqrt(2))/x - x)"))
+    assert found["complete"] and found["equilibria"][0]["state"]["x"] == 0
+
+
 def test_text_and_latex(ppm):
     model = ppm.write(SEIR)
     text = ppm("equilibria", model, "--symbolic").out

@@ -117,8 +117,9 @@ static Series add(const SeriesExpander *expander, Series a, Series b) {
             if (expr_vanishes(expander->pool, term.coefficient, expander->approach->budget))
                 continue;
         }
-        // A constant that cannot be told from 0, such as cos(pi/3) - 1/2, gives only an order.
-        if (!term.coefficient->uses &&
+        // Exponents that agree as doubles may leave a logarithm with a coefficient that cannot be
+        // told from 0, such as cos(pi/3) - 1/2. That gives only an order.
+        if ((term.exact[1] || term.exact[2]) && !term.coefficient->uses &&
             arb_contains_zero(ball_evaluate(expander->approach->constants, term.coefficient))) {
             sum.rest = term.order;
             break;
